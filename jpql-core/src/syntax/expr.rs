@@ -31,29 +31,40 @@ impl Parser<'_> {
 
     /// An expression whose operators bind at least as tightly as `loosest`.
     fn binding(&mut self, loosest: Level) -> Parse<Expr> {
-        let mut left = match self.kind(0) {
+        let mut result = match self.kind(0) {
             NOT if loosest <= Level::Not => self.negation(),
             Plus | Minus => self.signed(),
             _ => self.primary(),
         };
+        if let Ok(left) = &mut result {
+            self.operators(left, loosest)?;
+        }
+        result
+    }
+
+    /// Grows `left` in place, since each copy of a node takes stack in an unoptimized build.
+    fn operators(&mut self, left: &mut Expr, loosest: Level) -> Parse<()> {
         let mut finished = Level::Primary;
         while let Some(level) = self.operator_level()
             && level >= loosest
         {
-            let Ok(first) = left else { return Err(Stopped) };
-            if level >= finished {
-                return Err(self.operator_after_predicate(level));
-            }
-            left = match level {
-                Level::Or => self.run(first, OR, Level::And, ExprKind::Or),
-                Level::And => self.run(first, AND, Level::Not, ExprKind::And),
-                Level::Predicate => self.predicate(first),
-                Level::Concat => self.run(first, Bars, Level::Sum, ExprKind::Concat),
-                _ => self.arithmetic(first, level),
-            };
+            match level {
+                _ if level >= finished => Err(self.operator_after_predicate(level, left)),
+                Level::Or => self.run(left, OR, Level::And, ExprKind::Or),
+                Level::And => self.run(left, AND, Level::Not, ExprKind::And),
+                Level::Predicate => self.predicate(left),
+                Level::Concat => self.run(left, Bars, Level::Sum, ExprKind::Concat),
+                _ => self.arithmetic(left, level),
+            }?;
             finished = level;
         }
-        left
+        Ok(())
+    }
+
+    /// Makes `left` the first operand of a node that ends at the last token consumed.
+    fn wrap(&self, left: &mut Expr, kind: impl FnOnce(Expr) -> ExprKind) {
+        let span = left.span.to(self.previous().span);
+        left.kind = kind(std::mem::replace(left, Expr { kind: ExprKind::Invalid, span }));
     }
 
     fn operator_level(&self) -> Option<Level> {
@@ -70,8 +81,12 @@ impl Parser<'_> {
         })
     }
 
-    fn operator_after_predicate(&mut self, level: Level) -> Stopped {
-        if level == Level::Predicate {
+    fn operator_after_predicate(&mut self, level: Level, predicate: &Expr) -> Stopped {
+        let ends_in_concat = matches!(&predicate.kind, ExprKind::Predicate { test, .. }
+            if matches!(&**test, Test::Compare(_, Expr { kind: ExprKind::Concat(_), .. })));
+        if ends_in_concat || self.at(Bars) {
+            self.stop("`||` joins strings, not conditions", "write `OR` between conditions")
+        } else if level == Level::Predicate {
             self.stop("comparisons do not chain", "join two conditions with `AND`, or use `BETWEEN`")
         } else {
             self.stop(
@@ -81,28 +96,29 @@ impl Parser<'_> {
         }
     }
 
-    fn run(&mut self, first: Expr, operator: Kind, level: Level, kind: fn(Vec<Expr>) -> ExprKind) -> Parse<Expr> {
-        let start = first.span;
-        let mut operands = vec![first];
+    fn run(&mut self, left: &mut Expr, operator: Kind, level: Level, kind: fn(Vec<Expr>) -> ExprKind) -> Parse<()> {
+        let mut operands = Vec::new();
         while self.eat(operator) {
-            operands.push(self.binding(level)?);
+            self.binding(level).map(|operand| operands.push(operand))?;
         }
-        Ok(Expr { kind: kind(operands), span: start.to(self.previous().span) })
+        self.wrap(left, |first| {
+            operands.insert(0, first);
+            kind(operands)
+        });
+        Ok(())
     }
 
-    fn arithmetic(&mut self, first: Expr, level: Level) -> Parse<Expr> {
+    fn arithmetic(&mut self, left: &mut Expr, level: Level) -> Parse<()> {
+        let tighter = if level == Level::Sum { Level::Product } else { Level::Sign };
         let mut rest = Vec::new();
         let mut is_valid = true;
         while self.operator_level() == Some(level) {
             let operator = self.arithmetic_operator();
-            let operand = self.binding(if level == Level::Sum { Level::Product } else { Level::Sign })?;
-            match operator {
-                Some(operator) => rest.push((operator, operand)),
-                None => is_valid = false,
-            }
+            is_valid &= operator.is_some();
+            self.binding(tighter).map(|operand| rest.extend(operator.zip(Some(operand))))?;
         }
-        let span = first.span.to(self.previous().span);
-        Ok(Expr { kind: if is_valid { ExprKind::Arithmetic(Box::new(first), rest) } else { ExprKind::Invalid }, span })
+        self.wrap(left, |first| if is_valid { ExprKind::Arithmetic(Box::new(first), rest) } else { ExprKind::Invalid });
+        Ok(())
     }
 
     fn arithmetic_operator(&mut self) -> Option<Operator> {
@@ -153,7 +169,7 @@ impl Parser<'_> {
         operand
     }
 
-    fn predicate(&mut self, operand: Expr) -> Parse<Expr> {
+    fn predicate(&mut self, left: &mut Expr) -> Parse<()> {
         let is = self.eat(IS);
         let negated = self.eat(NOT);
         let test = match self.kind(0) {
@@ -166,8 +182,8 @@ impl Parser<'_> {
             MEMBER => self.member_of(),
             _ => Err(self.unexpected("`BETWEEN`, `LIKE`, `IN` or `MEMBER OF` after `NOT`")),
         }?;
-        let span = operand.span.to(self.previous().span);
-        Ok(Expr { kind: ExprKind::Predicate { operand: Box::new(operand), negated, test }, span })
+        self.wrap(left, |operand| ExprKind::Predicate { operand: Box::new(operand), negated, test });
+        Ok(())
     }
 
     fn is_test(&mut self) -> Parse<Box<Test>> {

@@ -92,16 +92,32 @@ impl Parser<'_> {
         match (self.kind(ahead), self.kind(ahead + 1)) {
             (EndOfText | Semicolon | Comma | Close | WHERE | HAVING | JOIN | SET, _) => true,
             (GROUP | ORDER, BY) | (LEFT | INNER | OUTER, JOIN | OUTER) | (FETCH, FIRST | NEXT) => true,
-            (_, Plus | Minus) => false,
             _ => self.starts_contextual_clause(ahead),
         }
+    }
+
+    /// Whether the token can be an operator after an operand, though it could also start one.
+    fn may_be_infix(&self, ahead: usize) -> bool {
+        match (self.kind(ahead), self.kind(ahead + 1)) {
+            (Plus | Minus, _) | (NOT, BETWEEN | LIKE | ILIKE | IN | MEMBER) => true,
+            (ILIKE, _) => self.starts_expression(ahead + 1),
+            _ => false,
+        }
+    }
+
+    /// In a run such as `on ON limit LIMIT 1`, names and keywords alternate, and the last is a keyword.
+    fn at_contextual_clause(&self) -> bool {
+        const LONGEST_RUN: usize = 8;
+        let continues_run = |&ahead: &usize| self.starts_contextual_clause(ahead) && !self.may_be_infix(ahead + 1);
+        self.starts_contextual_clause(0) && (1..LONGEST_RUN).take_while(continues_run).count() % 2 == 0
     }
 
     /// Whether the word after a declaration's target is its variable.
     pub fn at_variable(&self) -> bool {
         match (self.kind(0), self.kind(1)) {
+            (_, Dot) => false,
             (word @ (CROSS | RIGHT | FULL | NATURAL), JOIN | OUTER) => self.survey.join_words_in_use.contains(&word),
-            (word, _) if word.is_identifier() => !self.starts_contextual_clause(0) || self.ends_declaration(1),
+            (word, _) if word.is_identifier() => !self.at_contextual_clause(),
             (WHERE | HAVING | JOIN, _) | (LEFT | INNER | OUTER, JOIN | OUTER) => false,
             (SET, _) if self.tokens[0].kind == UPDATE => self.kind(1) == SET && !matches!(self.kind(2), Compare(_)),
             (word, _) => word.is_reserved() && self.ends_declaration(1),
@@ -111,9 +127,9 @@ impl Parser<'_> {
     /// Whether the word after a select item is its alias.
     pub fn at_alias(&self) -> bool {
         match (self.kind(0), self.kind(1)) {
-            (FROM, _) => false,
+            (FROM, _) | (_, Dot) => false,
             (word, Comma | FROM) => word.is_word(),
-            (word, _) => word.is_identifier() && !self.starts_contextual_clause(0),
+            (word, _) => word.is_identifier() && !self.at_contextual_clause(),
         }
     }
 }

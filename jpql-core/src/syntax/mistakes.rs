@@ -2,7 +2,7 @@
 
 use super::ast::{Body, Query, Select};
 use super::parser::Parser;
-use super::token::Kind::*;
+use super::token::Kind::{self, *};
 use super::token::Token;
 use super::{Parse, Stopped};
 use crate::diagnostic::closest;
@@ -10,7 +10,7 @@ use crate::diagnostic::closest;
 /// The keywords that can follow a name or an expression, or start a statement.
 const OFTEN_MISSPELT: &str = "SELECT FROM WHERE UPDATE DELETE SET DISTINCT JOIN LEFT INNER FETCH AND NOT BETWEEN LIKE \
     ESCAPE MEMBER EXISTS ORDER GROUP HAVING ASC DESC DESCENDING ASCENDING NULLS LIMIT OFFSET UNION INTERSECT EXCEPT \
-    CASE WHEN THEN ELSE END PARTITION";
+    CASE WHEN THEN ELSE END PARTITION ORDERBY GROUPBY";
 
 const CLAUSE_ORDER: &str =
     "the order is `SELECT`, `FROM` with its joins, `WHERE`, `GROUP BY`, `HAVING`, `ORDER BY`, `LIMIT`";
@@ -36,6 +36,8 @@ impl Token<'_> {
         let wanted =
             expected.split(['`', ' ']).filter(|word| word.len() > 1 && word.bytes().all(|b| b.is_ascii_uppercase()));
         Some(match closest(self.text, wanted).or_else(|| closest(self.text, OFTEN_MISSPELT.split(' ')))? {
+            "ORDERBY" => "ORDER BY",
+            "GROUPBY" => "GROUP BY",
             "ASCENDING" => "ASC",
             "DESCENDING" => "DESC",
             keyword => keyword,
@@ -62,9 +64,10 @@ impl Parser<'_> {
         let follows_value = matches!(self.previous().kind, Word | Text | Number | Named | Positional(_) | Close);
         let advice = match token.kind {
             EndOfText | Semicolon => format!("add {expected}"),
-            SELECT if expected == "`(`" => "put the subquery in parentheses".to_owned(),
+            SELECT if expected.starts_with("`(`") => "put the subquery in parentheses".to_owned(),
             Word | Text | Number | Named | Positional(_) if follows_value && !expected.starts_with('`') => {
-                "a comma, an operator or a keyword such as `AND` or `WHERE` may be missing before this".to_owned()
+                "a comma, an operator or a keyword such as `FROM`, `WHERE` or `AND` may be missing before this"
+                    .to_owned()
             }
             _ if expected.starts_with("the next clause") => "remove it, or add what is missing before it".to_owned(),
             _ => format!("write {expected} here"),
@@ -83,23 +86,29 @@ impl Parser<'_> {
                 self.stop("JPQL has no `::` here", "write `CAST(x AS String)` to convert, or `Genre.NEWS` for an enum"),
             );
         }
-        if let [.., dot, word] = &self.tokens[..here]
-            && dot.kind == Dot
-            && dot.span.end < word.span.start
-            && super::is_reserved(word.text)
-        {
-            return Some(self.stop_at(here - 2, "this path ends with a dot", "add a field name, or remove the dot"));
+        // `m. FROM` reads as a field named FROM.
+        let swallows_keyword = |pair: &[Token<'_>]| {
+            pair[0].kind == Dot && pair[0].span.end < pair[1].span.start && Kind::of_word(pair[1].text).is_structural()
+        };
+        if let Some(dot) = self.tokens[..here].windows(2).position(swallows_keyword) {
+            return Some(self.stop_at(dot, "this path ends with a dot", "add a field name, or remove the dot"));
+        }
+        if self.bare_name != Some(previous) && self.at(Number) && self.previous().text.eq_ignore_ascii_case("top") {
+            return Some(self.stop_at(previous, "JPQL has no `TOP`", "end the query with `LIMIT` and the number"));
         }
         // A misspelt keyword often passes for a name, and the grammar stumbles only after it.
-        let bare_name = self.bare_name.filter(|&position| position + 1 == here);
-        let before_alias = bare_name.map(|position| position - 1).filter(|&position| self.is_lone_word(position));
-        let lone_word = Some(previous).filter(|&position| {
-            self.is_lone_word(position) && self.bare_name != Some(position) && self.starts_expression(0)
-        });
-        let current = Some(here).filter(|_| self.kind(1) != Dot);
-        for position in [current, bare_name, before_alias, lone_word].into_iter().flatten() {
+        let mut suspects = vec![here];
+        if self.bare_name == Some(previous) {
+            suspects.push(previous);
+            suspects.extend(previous.checked_sub(1).filter(|&position| !self.follows(position, &[FROM, JOIN, UPDATE])));
+        } else if self.starts_expression(0) {
+            suspects.extend(Some(previous).filter(|&position| !self.follows(position, &[FROM, UPDATE])));
+        }
+        for position in suspects {
             let token = &self.tokens[position];
-            if let Some(keyword) = token.intended_keyword(expected) {
+            if let Some(keyword) = token.intended_keyword(expected)
+                && !self.is_name(position)
+            {
                 let message = format!("{} is not a keyword", token.describe());
                 return Some(self.stop_at(position, message, format!("did you mean `{keyword}`?")));
             }
@@ -107,9 +116,15 @@ impl Parser<'_> {
         None
     }
 
-    /// A word that was read as a whole operand.
-    fn is_lone_word(&self, position: usize) -> bool {
-        position > 0 && !matches!(self.tokens[position - 1].kind, Dot | FROM | JOIN | UPDATE)
+    fn follows(&self, position: usize, kinds: &[Kind]) -> bool {
+        position > 0 && kinds.contains(&self.tokens[position - 1].kind)
+    }
+
+    /// Whether the word is a field, or a variable that starts a path anywhere in the query.
+    fn is_name(&self, position: usize) -> bool {
+        let word = self.tokens[position].text;
+        self.follows(position, &[Dot])
+            || self.tokens.windows(2).any(|pair| pair[1].kind == Dot && pair[0].text.eq_ignore_ascii_case(word))
     }
 
     pub fn missing_close(&mut self, open: usize) -> Stopped {

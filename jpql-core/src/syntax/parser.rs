@@ -129,10 +129,12 @@ impl<'a> Parser<'a> {
         if !self.eat(Comma) {
             return false;
         }
-        let trailing = matches!(
-            (self.kind(0), self.kind(1)),
-            (EndOfText | Semicolon | Close | FROM | WHERE | HAVING, _) | (GROUP | ORDER, BY)
-        );
+        let trailing = match (self.kind(0), self.kind(1)) {
+            (EndOfText | Semicolon | Close, _) | (GROUP | ORDER, BY) => true,
+            // Any word may name a column of WITH or a field in SET.
+            (FROM | WHERE | HAVING, next) => !matches!(next, Comma | Close | Compare(_)),
+            _ => false,
+        };
         if trailing {
             self.parsed.report(self.previous().span, "this list ends with a comma", "remove it, or add an item");
         }

@@ -25,7 +25,9 @@ impl Parser<'_> {
             (Open, _) => self.parenthesized(),
             (EXISTS, Open | SELECT) => self.subquery_operand(),
             (CASE, next) if next == WHEN || self.starts_expression(1) => self.case(),
-            (NEW, next) if next.is_identifier() || next.is_word() && self.kind(2) == Open && next != IN => {
+            (NEW, next)
+                if next.is_identifier() || next.is_word() && matches!(self.kind(2), Open | Colons) && next != IN =>
+            {
                 self.constructor()
             }
             (NOT | NULL | TRUE | FALSE | CURRENT_DATE | CURRENT_TIME | CURRENT_TIMESTAMP, _) => self.leaf(),

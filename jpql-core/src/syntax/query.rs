@@ -105,7 +105,7 @@ impl Parser<'_> {
     fn common_table_head(&mut self) -> Parse<(Name, Vec<Name>, Option<bool>)> {
         let name = self.name("a name for the query")?;
         let mut columns = Vec::new();
-        if self.at_subquery() {
+        if self.at_subquery() && !matches!(self.kind(2), Comma | Close) {
             return Err(self.unexpected("`AS`"));
         } else if self.eat(Open) {
             columns = self.list(|parser| parser.name("a column name"))?;
