@@ -26,7 +26,7 @@ pub type Compiled<C> = (usize, fn(&mut C, &Case) -> Result<Outcomes>);
 
 pub(super) const CANNOT_START: u8 = 3;
 
-/// Sets a verdict apart from anything else that is printed.
+/// Sets a verdict apart from anything else that is printed. JSON follows: null, or the reason for a failure.
 const MARK: &str = "verdict: ";
 
 /// The program's arguments are the file of cases and the number of functions to skip.
@@ -52,11 +52,12 @@ fn run<C: Link>(target: Target, functions: &[Compiled<C>]) -> Result<()> {
             function(link.downcast_mut().ok_or("the connection is not of the generated type")?, case)
         });
         let verdict = outcomes.map_err(|error| error.to_string()).and_then(|outcomes| compare::case(case, &outcomes));
-        println!("\n{MARK}{}", serde_json::to_string(&verdict)?);
+        println!("\n{MARK}{}", serde_json::Value::from(verdict.err()));
     }
     Ok(())
 }
 
 pub(super) fn read_verdict(line: &str) -> Option<Verdict> {
-    serde_json::from_str(line.strip_prefix(MARK)?).ok()
+    let failure: Option<String> = serde_json::from_str(line.strip_prefix(MARK)?).ok()?;
+    Some(failure.map_or(Ok(()), Err))
 }
