@@ -1,0 +1,122 @@
+//! The command line.
+
+use std::time::Duration;
+
+use anyhow::{Context, Result, ensure};
+use lexopt::prelude::*;
+
+use crate::database::Backend;
+use crate::sides::Library;
+use crate::workload::Workload;
+
+const USAGE: &str = "\
+Usage: scripts/bench [run|scaling|compile|cold]... [OPTIONS]    (all four by default)
+       scripts/bench loop --workload NAME --backend NAME [--side NAME] [--seconds N]
+
+  run       time of each workload, over the time of diesel's DSL
+  scaling   time and peak memory at ten times the rows
+  compile   CPU time to check and build generated crates of queries
+  cold      CPU time that jpql adds to a cold build of diesel
+  loop      repeat one side of one workload, for a profiler
+
+  --workload NAME   by-key, find, entities, join, aggregate, in-5, in-100, filters,
+                    fetch-join, fetch, insert or insert-tuned; may be repeated (run, loop)
+  --backend NAME    sqlite or postgres (run, scaling, loop)
+  --side NAME       jpql, diesel, sqlx, sea-orm or driver; may be repeated. Chooses the
+                    peers beside jpql and diesel (run, compile), or what loops (default jpql)
+  --seconds N       time for each workload (run: 3.5, loop: 10)
+  --quick           less time, fewer rows and fewer queries: a smoke test, too noisy to quote
+  --needs-postgres  only print whether the other arguments call for a server";
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Section {
+    Run,
+    Scaling,
+    Compile,
+    Cold,
+    Loop,
+}
+
+/// One of a fixed set of values that the command line can name.
+pub trait Choice: Copy + PartialEq + 'static {
+    const NAMES: &[(&str, Self)];
+
+    fn named(name: &str) -> Result<Self> {
+        let known = || Self::NAMES.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ");
+        let found = Self::NAMES.iter().find(|(candidate, _)| *candidate == name);
+        found.map(|(_, value)| *value).with_context(|| format!("`{name}` is not one of {}", known()))
+    }
+
+    fn name(self) -> &'static str {
+        Self::NAMES.iter().find(|(_, value)| *value == self).map_or("", |(name, _)| name)
+    }
+
+    fn all() -> Vec<Self> {
+        Self::NAMES.iter().map(|(_, value)| *value).collect()
+    }
+}
+
+impl Choice for Section {
+    const NAMES: &[(&str, Self)] = &[
+        ("run", Self::Run),
+        ("scaling", Self::Scaling),
+        ("compile", Self::Compile),
+        ("cold", Self::Cold),
+        ("loop", Self::Loop),
+    ];
+}
+
+#[derive(Default)]
+pub struct Options {
+    pub sections: Vec<Section>,
+    pub workloads: Vec<Workload>,
+    pub backends: Vec<Backend>,
+    pub libraries: Vec<Library>,
+    pub duration: Option<Duration>,
+    pub quick: bool,
+    pub only_say_if_postgres_is_needed: bool,
+}
+
+impl Options {
+    pub fn parse() -> Result<Self> {
+        let mut options = Self::default();
+        let mut parser = lexopt::Parser::from_env();
+        while let Some(argument) = parser.next()? {
+            match argument {
+                Value(name) => options.sections.push(Section::named(&name.string()?)?),
+                Long("workload") => options.workloads.push(Workload::named(&parser.value()?.string()?)?),
+                Long("backend") => options.backends.push(Backend::named(&parser.value()?.string()?)?),
+                Long("side") => options.libraries.push(Library::named(&parser.value()?.string()?)?),
+                Long("seconds") => options.duration = Some(Duration::try_from_secs_f64(parser.value()?.parse()?)?),
+                Long("quick") => options.quick = true,
+                Long("needs-postgres") => options.only_say_if_postgres_is_needed = true,
+                Long("help") | Short('h') => {
+                    println!("{USAGE}");
+                    std::process::exit(0);
+                }
+                _ => return Err(argument.unexpected().into()),
+            }
+        }
+        ensure!(
+            !options.sections.contains(&Section::Loop)
+                || (options.workloads.len() == 1 && options.backends.len() == 1 && options.libraries.len() <= 1),
+            "loop takes one --workload, one --backend and at most one --side"
+        );
+        Ok(Self {
+            sections: or_else(options.sections, vec![Section::Run, Section::Scaling, Section::Compile, Section::Cold]),
+            workloads: or_else(options.workloads, Workload::all()),
+            backends: or_else(options.backends, Backend::all()),
+            libraries: or_else(options.libraries, Library::all()),
+            ..options
+        })
+    }
+
+    pub fn needs_postgres(&self) -> bool {
+        let runs_queries = |section: &Section| matches!(section, Section::Run | Section::Scaling | Section::Loop);
+        self.backends.contains(&Backend::Postgres) && self.sections.iter().any(runs_queries)
+    }
+}
+
+fn or_else<T>(chosen: Vec<T>, default: Vec<T>) -> Vec<T> {
+    if chosen.is_empty() { default } else { chosen }
+}
