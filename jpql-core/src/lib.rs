@@ -1,4 +1,75 @@
 //! The JPQL compiler behind the `jpql` crate. It has no stable API: depend on `jpql` instead.
+//!
+//! A query passes through [`syntax`], [`check`], [`plan`] and [`sql`], and comes out as a [`program::Program`].
+//! The same stages serve the macros and the queries that are built at run time.
 
+pub mod check;
 pub mod diagnostic;
+pub mod expr;
+pub mod model;
+pub mod plan;
+pub mod program;
+pub mod schema;
+pub mod sql;
 pub mod syntax;
+pub mod temporal;
+pub mod text;
+pub mod types;
+pub mod wire;
+
+use check::{Need, Parameter, Refusal, RowType, Statement};
+use diagnostic::{Diagnostic, Span};
+use model::Model;
+use program::{Dialect, Program};
+use syntax::Parsed;
+
+/// Queries that nest deeper than this are compiled on a stack of their own.
+const SHALLOW: usize = 8;
+/// Enough for the deepest query that parses, in a build without optimization. Only what is used is touched.
+const DEEP_STACK: usize = 128 << 20;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Options<'a> {
+    /// Take the reference alone.
+    pub strict: bool,
+    pub dialects: &'a [Dialect],
+}
+
+#[derive(Debug)]
+pub struct Compiled {
+    pub program: Program,
+    /// In the order in which the program numbers its arguments.
+    pub parameters: Vec<Parameter>,
+    /// For a SELECT, the type of a row and a heading for each item.
+    pub result: Option<(RowType, Vec<String>)>,
+    pub needs: Vec<Need>,
+}
+
+pub fn compile(text: &str, parsed: &Parsed, model: &Model, options: Options<'_>) -> Result<Compiled, Refusal> {
+    let run = || run_stages(text, parsed, model, options);
+    if parsed.depth <= SHALLOW {
+        return run();
+    }
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(DEEP_STACK).spawn_scoped(scope, run);
+        let joined = thread.ok().and_then(|thread| thread.join().ok());
+        joined.unwrap_or_else(|| Err(refusal("this query nests too deeply for the memory at hand", "flatten it")))
+    })
+}
+
+fn run_stages(text: &str, parsed: &Parsed, model: &Model, options: Options<'_>) -> Result<Compiled, Refusal> {
+    let checked = check::check(text, parsed, model, options.strict)?;
+    let program = sql::program(&plan::plan(&checked, text), options.dialects).map_err(|sql::TooLarge| {
+        let message = format!("the SQL for this query would exceed {} MiB", sql::MAX_SIZE >> 20);
+        refusal(&message, "some functions repeat their arguments in SQL; nest fewer of them")
+    })?;
+    let result = match checked.statement {
+        Statement::Select(retrieval) => Some((retrieval.row, retrieval.headings)),
+        Statement::Mutation(_) => None,
+    };
+    Ok(Compiled { program, parameters: checked.parameters, result, needs: checked.needs })
+}
+
+fn refusal(message: &str, advice: &str) -> Refusal {
+    Refusal { errors: vec![Diagnostic::new(Span::default(), message, advice)], ..Refusal::default() }
+}

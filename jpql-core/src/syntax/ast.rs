@@ -110,8 +110,13 @@ pub enum DeclarationKind {
     /// First in the clause or after a comma.
     Range,
     /// `IN(path) x`, or a subquery's `IN path`.
-    Member { parenthesized: bool },
-    Join { left: bool, fetch: bool },
+    Member {
+        parenthesized: bool,
+    },
+    Join {
+        left: bool,
+        fetch: bool,
+    },
     CrossJoin,
 }
 
@@ -119,7 +124,10 @@ pub enum DeclarationKind {
 pub enum Target {
     /// An entity name, a path, or a TREAT, KEY or VALUE with what follows it.
     Path(Expr),
-    Subquery { query: Box<Query>, lateral: bool },
+    Subquery {
+        query: Box<Query>,
+        lateral: bool,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -142,10 +150,16 @@ pub enum ExprKind {
     Literal(Literal),
     Parameter(ParameterName),
     /// Dotted names: a variable, path, entity name or enum literal. `head` is the TREAT or call that they follow.
-    Path { head: Option<Box<Expr>>, names: Vec<Name> },
+    Path {
+        head: Option<Box<Expr>>,
+        names: Vec<Name>,
+    },
     /// Any `name(…)` with plain arguments: functions, aggregates, KEY, TYPE, OBJECT, FUNCTION and the like.
     Call(Box<Call>),
-    Sign { negative: bool, operand: Box<Expr> },
+    Sign {
+        negative: bool,
+        operand: Box<Expr>,
+    },
     /// `+` and `-`, or `*` and `/`, applied left to right.
     Arithmetic(Box<Expr>, Vec<(Operator, Expr)>),
     /// Operands of `||`.
@@ -153,17 +167,37 @@ pub enum ExprKind {
     And(Vec<Expr>),
     Or(Vec<Expr>),
     Not(Box<Expr>),
-    Predicate { operand: Box<Expr>, negated: bool, test: Box<Test> },
+    Predicate {
+        operand: Box<Expr>,
+        negated: bool,
+        test: Box<Test>,
+    },
     Exists(Box<Query>),
     Subquery(Box<Query>),
     Case(Box<Case>),
-    Trim { side: TrimSide, character: Option<Box<Expr>>, operand: Box<Expr> },
-    Cast { operand: Box<Expr>, target: Name },
+    Trim {
+        side: TrimSide,
+        character: Option<Box<Expr>>,
+        operand: Box<Expr>,
+    },
+    Cast {
+        operand: Box<Expr>,
+        target: Name,
+    },
     /// `subtype` is the last segment of the name.
-    Treat { operand: Box<Expr>, subtype: Name },
-    Extract { field: Name, operand: Box<Expr> },
+    Treat {
+        operand: Box<Expr>,
+        subtype: Name,
+    },
+    Extract {
+        field: Name,
+        operand: Box<Expr>,
+    },
     /// CURRENT_DATE and its kin; with `local`, LOCAL DATE and its kin.
-    Now { kind: Temporal, local: bool },
+    Now {
+        kind: Temporal,
+        local: bool,
+    },
     New(Box<Constructor>),
 }
 
@@ -171,9 +205,17 @@ pub enum ExprKind {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Test {
     Compare(Comparison, Expr),
-    Quantified { comparison: Comparison, all: bool, query: Query },
+    Quantified {
+        comparison: Comparison,
+        all: bool,
+        query: Query,
+    },
     Between(Expr, Expr),
-    Like { pattern: Expr, escape: Option<Expr>, ignore_case: bool },
+    Like {
+        pattern: Expr,
+        escape: Option<Expr>,
+        ignore_case: bool,
+    },
     InList(Vec<Expr>),
     InQuery(Query),
     /// `IN :list`, without parentheses.
@@ -191,7 +233,10 @@ pub enum Literal {
     Boolean(bool),
     String(String),
     /// `digits` is decimal, unsigned and free of underscores and suffix; it may have a point and an `e` exponent.
-    Number { digits: String, suffix: Option<Suffix> },
+    Number {
+        digits: String,
+        suffix: Option<Suffix>,
+    },
     /// The text between the quotes, not yet checked.
     Temporal(Temporal, String),
 }

@@ -1,0 +1,197 @@
+//! Checks names, types and nulls against the model. It is the last stage that can refuse what a query says.
+
+mod aggregate;
+mod arithmetic;
+mod conditional;
+mod conversion;
+mod declaration;
+mod expression;
+mod fetch;
+mod function;
+mod grouping;
+mod inheritance;
+mod join;
+mod literal;
+mod membership;
+mod mutation;
+mod order;
+mod parameter;
+mod path;
+mod predicate;
+mod projection;
+mod scope;
+mod select;
+mod set;
+mod tree;
+mod typing;
+mod value;
+
+use std::collections::HashSet;
+
+pub use tree::*;
+
+use self::scope::Scope;
+use self::set::NamedQuery;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::model::{Gap, Model};
+use crate::syntax::{Parsed, ast};
+
+/// More than a screen of errors helps no one.
+const MAX_ERRORS: usize = 20;
+/// A parameter's type can depend on a later use, which takes another pass.
+const MAX_PASSES: usize = 8;
+
+/// Why a query did not pass.
+#[derive(Debug, Default)]
+pub struct Refusal {
+    pub errors: Vec<Diagnostic>,
+    /// What the model lacked. Errors count only once there is nothing here.
+    pub gaps: Vec<Gap>,
+    /// Entity names that mean nothing where the query stands, for rustc to explain.
+    pub unknown_entities: Vec<String>,
+}
+
+/// The failure is on record; whatever depends on it stays silent.
+#[derive(Clone, Copy, Debug)]
+struct Failed;
+
+type Outcome<T> = Result<T, Failed>;
+
+/// Where a form that the reference lacks comes from.
+#[derive(Clone, Copy)]
+enum Since {
+    Jpa21,
+    Jpa31,
+    Jpa32,
+    Practice,
+}
+
+struct Checker<'a> {
+    model: &'a Model,
+    text: &'a str,
+    strict: bool,
+    refusal: Refusal,
+    scope: Scope,
+    enclosing: Vec<Scope>,
+    sources: Vec<Source>,
+    named_queries: Vec<NamedQuery>,
+    fetches: Vec<Option<Fetch>>,
+    needs: Vec<Need>,
+    parameters: parameter::Parameters,
+    /// Where the subqueries start that stand in a place that the reference allows.
+    plain_subqueries: HashSet<usize>,
+}
+
+pub fn check(text: &str, parsed: &Parsed, model: &Model, strict: bool) -> Result<Checked, Refusal> {
+    let mut parameters = parameter::Parameters::default();
+    let mut passes = 0;
+    loop {
+        let mut checker = Checker {
+            model,
+            text,
+            strict,
+            refusal: Refusal { errors: parsed.errors.clone(), ..Refusal::default() },
+            scope: Scope::default(),
+            enclosing: Vec::new(),
+            sources: Vec::new(),
+            named_queries: Vec::new(),
+            fetches: Vec::new(),
+            needs: Vec::new(),
+            parameters,
+            plain_subqueries: HashSet::new(),
+        };
+        for (form, span) in &parsed.extensions {
+            checker.extension(*span, form, Since::Practice);
+        }
+        let statement = match &parsed.statement {
+            Some(ast::Statement::Select(query)) => checker.retrieval(query).map(Statement::Select),
+            Some(ast::Statement::Mutation(mutation)) => checker.mutation(mutation).map(Statement::Mutation),
+            None => Err(Failed),
+        };
+        passes += 1;
+        if checker.refusal.gaps.is_empty() && checker.parameters.need_another_pass() {
+            if passes < MAX_PASSES {
+                parameters = checker.parameters;
+                continue;
+            }
+            checker.report(Span::default(), "the parameters' types depend on each other", "give one a CAST");
+        }
+        return checker.finish(statement);
+    }
+}
+
+impl Checker<'_> {
+    fn finish(mut self, statement: Outcome<Statement>) -> Result<Checked, Refusal> {
+        self.verify_parameter_style();
+        let Refusal { errors, gaps, unknown_entities } = &mut self.refusal;
+        errors.sort_by_key(|error| error.span.start);
+        match statement {
+            Ok(statement) if errors.is_empty() && gaps.is_empty() && unknown_entities.is_empty() => {
+                self.needs.sort();
+                self.needs.dedup();
+                Ok(Checked { statement, sources: self.sources, parameters: self.parameters.list, needs: self.needs })
+            }
+            _ => Err(self.refusal),
+        }
+    }
+
+    fn report(&mut self, span: Span, message: impl Into<String>, advice: impl Into<String>) {
+        let error = Diagnostic::new(span, message, advice);
+        let errors = &mut self.refusal.errors;
+        let repeats = |other: &Diagnostic| other.span.start == span.start || other.message == error.message;
+        if errors.len() < MAX_ERRORS && !errors.iter().any(repeats) {
+            errors.push(error);
+        }
+    }
+
+    fn fail<T>(&mut self, span: Span, message: impl Into<String>, advice: impl Into<String>) -> Outcome<T> {
+        self.report(span, message, advice);
+        Err(Failed)
+    }
+
+    /// Notes a form that `strict!` refuses.
+    fn extension(&mut self, span: Span, form: &str, since: Since) {
+        if self.strict {
+            let origin = match since {
+                Since::Jpa21 => "JPA 2.1",
+                Since::Jpa31 => "Jakarta Persistence 3.1",
+                Since::Jpa32 => "Jakarta Persistence 3.2",
+                Since::Practice => "common practice",
+            };
+            let advice = format!("this comes from {origin}; `jpql!` takes it");
+            self.report(span, format!("{form} is an extension to the JPQL reference"), advice);
+        }
+    }
+
+    /// Takes the model's answer, or records why there is none.
+    fn ask<T>(&mut self, span: Span, answer: Result<T, Gap>) -> Outcome<T> {
+        answer.or_else(|gap| match gap {
+            Gap::Invalid(message) => self.fail(span, message, "this needs that mapping"),
+            gap => {
+                if !self.refusal.gaps.contains(&gap) {
+                    self.refusal.gaps.push(gap);
+                }
+                Err(Failed)
+            }
+        })
+    }
+
+    fn written(&self, span: Span) -> String {
+        excerpt(self.text, span)
+    }
+}
+
+/// The text of `span` on one line, cut to the length that a message can quote.
+pub fn excerpt(text: &str, span: Span) -> String {
+    const LONGEST: usize = 60;
+    let text = text.get(span.start..span.end).unwrap_or_default();
+    let shown = &text[..text.floor_char_boundary(LONGEST)];
+    let words: Vec<&str> = shown.split_whitespace().collect();
+    words.join(" ") + if shown.len() < text.len() { "..." } else { "" }
+}
+
+/// Collects outcomes after all of them have been worked out, so that one mistake does not hide the next.
+fn every<T>(outcomes: impl Iterator<Item = Outcome<T>>) -> Outcome<Vec<T>> {
+    let outcomes: Vec<Outcome<T>> = outcomes.collect();
+    outcomes.into_iter().collect()
+}

@@ -1,0 +1,155 @@
+//! Decides which tables a checked query reads, how they are joined, and which columns come back.
+
+mod joins;
+mod mutation;
+pub mod tables;
+mod tree;
+pub mod writes;
+
+use std::sync::Arc;
+
+pub use tree::*;
+
+use self::joins::Bound;
+use crate::check::{self, Checked, Statement};
+use crate::expr::Node;
+use crate::model::TableName;
+use crate::program::{Cell, Operand};
+use crate::types::{Identity, Tag};
+
+struct Planner<'a> {
+    sources: &'a [check::Source],
+    text: &'a str,
+    /// By source: the aliases that it has in the SELECT being planned.
+    bound: Vec<Bound>,
+    next_alias: Alias,
+    tables_read: Vec<Arc<TableName>>,
+}
+
+pub fn plan(checked: &Checked, text: &str) -> Plan {
+    let bound = checked.sources.iter().map(|_| Bound::default()).collect();
+    let mut planner = Planner { sources: &checked.sources, text, bound, next_alias: 0, tables_read: Vec::new() };
+    match &checked.statement {
+        Statement::Select(retrieval) => Plan::Select(Box::new(planner.retrieval(retrieval))),
+        Statement::Mutation(mutation) => planner.mutation(mutation),
+    }
+}
+
+fn operand(expr: &check::Expr) -> Operand {
+    match expr.node {
+        Node::Argument(slot) => Operand::Argument(slot.argument),
+        _ => Operand::Constant(Tag::Number(expr.as_integer().unwrap_or_default())),
+    }
+}
+
+impl Planner<'_> {
+    fn retrieval(&mut self, retrieval: &check::Retrieval) -> Retrieval {
+        let with = retrieval.with.iter().map(|table| CommonTable {
+            query: self.query(&table.query),
+            recursive: table.recursive,
+            materialized: table.materialized,
+        });
+        let with = with.collect();
+        let mut outputs = Vec::new();
+        let shape = retrieval.shape.map(&mut |expr| self.cell(expr, &mut outputs));
+        if retrieval.select.distinct {
+            // The checker has shown that these make no row distinct that was not already.
+            retrieval.select.order.iter().for_each(|(key, _)| drop(self.cell(key, &mut outputs)));
+        }
+        let select = Select { limit: None, offset: None, ..self.select(&retrieval.select, &outputs) };
+        let fetches = retrieval.fetches.iter().map(|fetch| {
+            self.next_alias = 0;
+            let mut outputs = Vec::new();
+            let element = fetch.element.map(&mut |expr| self.cell(expr, &mut outputs));
+            let owner = fetch.owner.iter().map(|part| self.cell(part, &mut outputs)).collect();
+            (self.select(&fetch.select, &outputs), owner, element)
+        });
+        let (limit, offset) =
+            (retrieval.select.limit.as_ref().map(operand), retrieval.select.offset.as_ref().map(operand));
+        Retrieval { fetches: fetches.collect(), with, select, shape, limit, offset }
+    }
+
+    /// The result column for `expr`, which is added unless an equal one is there.
+    fn cell(&self, expr: &check::Expr, outputs: &mut Vec<check::Expr>) -> Cell {
+        let index = outputs.iter().position(|output| output == expr).unwrap_or_else(|| {
+            outputs.push(expr.clone());
+            outputs.len() - 1
+        });
+        let label = match expr.leaf() {
+            Some(check::Leaf::Column(_, column)) => column.label.clone(),
+            _ => check::excerpt(self.text, expr.span),
+        };
+        let definition = match expr.ty.identity {
+            Identity::Enum(id) | Identity::Newtype(id) | Identity::EntityType(id) => Some(id),
+            _ => None,
+        };
+        Cell { index, scalar: expr.ty.scalar, scale: expr.ty.scale, nullable: expr.nullable, definition, label }
+    }
+
+    fn query(&mut self, query: &check::Query) -> Query {
+        match query {
+            check::Query::Select(select) => Query::Select(Box::new(self.select(select, &select.outputs))),
+            check::Query::Set(first, rest) => {
+                let first = Box::new(self.query(first));
+                Query::Set(first, rest.iter().map(|(operator, query)| (*operator, self.query(query))).collect())
+            }
+        }
+    }
+
+    fn select(&mut self, select: &check::Select, outputs: &[check::Expr]) -> Select {
+        select.sources.iter().for_each(|source| self.bind(*source));
+        self.bound_select(select, outputs)
+    }
+
+    /// The joins come last, because every expression can add tables of a hierarchy to them.
+    fn bound_select(&mut self, select: &check::Select, outputs: &[check::Expr]) -> Select {
+        let mut planned = Select {
+            distinct: select.distinct,
+            outputs: self.exprs(outputs),
+            filter: self.exprs(&select.filter),
+            group_by: self.exprs(&select.group_by),
+            having: select.having.as_ref().map(|having| self.expr(having)),
+            single_group: select.single_group,
+            order: select.order.iter().map(|(key, direction)| (self.expr(key), *direction)).collect(),
+            limit: select.limit.as_ref().map(|limit| self.expr(limit)),
+            offset: select.offset.as_ref().map(|offset| self.expr(offset)),
+            ..Select::default()
+        };
+        let joins = self.joins(&select.sources, &mut planned.filter);
+        self.start_from(joins, &mut planned);
+        planned
+    }
+
+    /// The first table of a FROM clause can have neither a condition nor parentheses, and cannot be outer.
+    fn start_from(&mut self, mut joins: Vec<Join>, select: &mut Select) {
+        match joins.first_mut() {
+            Some(first) if !first.left => {
+                select.filter.splice(..0, std::mem::take(&mut first.on));
+                let nested = std::mem::take(&mut first.nested);
+                joins.splice(1..1, nested);
+            }
+            _ => joins.insert(0, Join::inner(Table::Unit, self.alias())),
+        }
+        select.from = joins;
+    }
+
+    fn exprs(&mut self, exprs: &[check::Expr]) -> Vec<Expr> {
+        exprs.iter().map(|expr| self.expr(expr)).collect()
+    }
+
+    fn expr(&mut self, expr: &check::Expr) -> Expr {
+        expr.map_leaves(&mut |leaf, _| {
+            Node::Leaf(match leaf {
+                check::Leaf::Column(source, column) => self.column(*source, column),
+                check::Leaf::Output(source, position) => Leaf::Output(self.bound[*source].alias, *position),
+                check::Leaf::ClassName(source) => return self.class_name(*source),
+                check::Leaf::Query(query) => Leaf::Query(Box::new(self.query(query))),
+            })
+        })
+    }
+
+    fn alias(&mut self) -> Alias {
+        self.next_alias += 1;
+        self.next_alias - 1
+    }
+}

@@ -1,0 +1,208 @@
+//! The tables that a set of entities needs: what DDL creates and what validation looks for.
+
+use std::sync::Arc;
+
+use crate::model::{AttributeKind, Class, Column, Gap, Model, RowPlace, Rows, Storage, TableName};
+use crate::schema::Strategy;
+use crate::types::DefinitionId;
+
+#[derive(Debug)]
+pub struct TableDefinition {
+    pub name: Arc<TableName>,
+    /// The entity or collection, for messages.
+    pub label: String,
+    pub columns: Vec<ColumnDefinition>,
+    pub primary_key: Vec<String>,
+    pub generated: bool,
+    pub uniques: Vec<Vec<String>>,
+    pub foreign_keys: Vec<ForeignKey>,
+    pub indexes: Vec<Vec<String>>,
+}
+
+#[derive(Debug)]
+pub struct ColumnDefinition {
+    pub column: Column,
+    /// Also where its field is no `Option`, but the rows of other classes lack it.
+    pub nullable: bool,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct ForeignKey {
+    pub columns: Vec<String>,
+    pub table: Arc<TableName>,
+    pub key: Vec<String>,
+    /// The row is a part of the one that it refers to.
+    pub cascade: bool,
+}
+
+struct Tables<'a> {
+    model: &'a Model,
+    list: Vec<TableDefinition>,
+}
+
+fn names(columns: &[Arc<Column>]) -> Vec<String> {
+    columns.iter().map(|column| column.name.clone()).collect()
+}
+
+pub fn tables(model: &Model) -> Result<Vec<TableDefinition>, Gap> {
+    let mut tables = Tables { model, list: Vec::new() };
+    let mut classes = Vec::new();
+    for (id, _) in model.definitions().filter(|(_, definition)| definition.is_entity()) {
+        classes.push(Arc::clone(&model.entity(id)?.class));
+    }
+    classes.sort_by_key(|class| class.lineage.len());
+    for class in classes.iter().filter(|class| !class.is_abstract || class.strategy != Strategy::TablePerClass) {
+        tables.class(class)?;
+    }
+    let mut seen = Vec::new();
+    for (path, attribute) in classes.iter().flat_map(|class| class.fields.leaves()) {
+        if let AttributeKind::Collection(collection) = &attribute.kind
+            && !seen.contains(&(collection.owner, path.clone()))
+        {
+            seen.push((collection.owner, path));
+            tables.collection(collection.owner, &model.rows(collection)?)?;
+        }
+    }
+    for table in &mut tables.list {
+        let covered: Vec<Vec<String>> = table.uniques.iter().chain([&table.primary_key]).cloned().collect();
+        table.indexes.retain(|index| !covered.iter().any(|key| key.starts_with(index)));
+    }
+    Ok(tables.list)
+}
+
+impl TableDefinition {
+    fn add(&mut self, column: &Column, nullable: bool) {
+        if !self.columns.iter().any(|known| known.column.name == column.name) {
+            self.uniques.extend(column.unique.then(|| vec![column.name.clone()]));
+            self.columns.push(ColumnDefinition { column: column.clone(), nullable: nullable || column.nullable });
+        }
+    }
+
+    /// Whether the column is part of a key or an index.
+    pub fn is_keyed(&self, name: &String) -> bool {
+        let referring = self.foreign_keys.iter().map(|key| &key.columns);
+        self.uniques
+            .iter()
+            .chain(&self.indexes)
+            .chain(referring)
+            .chain([&self.primary_key])
+            .any(|key| key.contains(name))
+    }
+}
+
+impl Tables<'_> {
+    fn table(&mut self, name: &Arc<TableName>, label: &str) -> &mut TableDefinition {
+        let position = self.list.iter().position(|table| table.name == *name).unwrap_or_else(|| {
+            self.list.push(TableDefinition {
+                name: Arc::clone(name),
+                label: label.to_owned(),
+                columns: Vec::new(),
+                primary_key: Vec::new(),
+                generated: false,
+                uniques: Vec::new(),
+                foreign_keys: Vec::new(),
+                indexes: Vec::new(),
+            });
+            self.list.len() - 1
+        });
+        &mut self.list[position]
+    }
+
+    fn class(&mut self, class: &Class) -> Result<(), Gap> {
+        let own = class.own_table();
+        let shares_table = class.strategy == Strategy::SingleTable && class.lineage.len() > 1;
+        let table = self.table(&own.name, class.name());
+        for (name, key) in own.key.iter().zip(&class.key) {
+            table.add(&Column { name: name.clone(), unique: false, ..(**key).clone() }, false);
+            table.primary_key.extend((!table.primary_key.contains(name)).then(|| name.clone()));
+        }
+        if let [.., parent, _] = class.tables.as_slice() {
+            let (columns, key) = (own.key.clone(), parent.key.clone());
+            table.foreign_keys.push(ForeignKey { columns, table: Arc::clone(&parent.name), key, cascade: true });
+        } else {
+            table.generated = class.has_generated_key() && class.key[0].ty.scalar.is_integer();
+            class.discriminator.iter().for_each(|discriminator| table.add(discriminator, false));
+        }
+        for storage in class.fields.leaves().into_iter().filter_map(|(_, attribute)| attribute.storage()) {
+            if storage.columns().iter().all(|column| column.table == own.name) {
+                self.storage(storage, shares_table)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn storage(&mut self, storage: &Storage, nullable: bool) -> Result<(), Gap> {
+        match storage {
+            Storage::Basic(column) => self.table(&column.table, &column.label).add(column, nullable),
+            Storage::Embedded(composite) => {
+                for storage in composite.leaves().into_iter().filter_map(|(_, attribute)| attribute.storage()) {
+                    self.storage(storage, nullable)?;
+                }
+            }
+            Storage::Reference(reference) => {
+                let table = self.refer(&reference.columns(), reference.target, nullable, false)?;
+                let columns = names(&reference.columns());
+                table.uniques.extend((reference.unique && !table.uniques.contains(&columns)).then_some(columns));
+            }
+        }
+        Ok(())
+    }
+
+    fn refer(
+        &mut self,
+        columns: &[Arc<Column>],
+        target: DefinitionId,
+        nullable: bool,
+        cascade: bool,
+    ) -> Result<&mut TableDefinition, Gap> {
+        let target = self.model.entity(target)?;
+        // The rows of a table-per-class hierarchy lie in several tables, which no foreign key can span.
+        let target = match (target.class.strategy, target.concrete.as_slice()) {
+            (Strategy::TablePerClass, [(only, _)]) => Some(only.own_table()),
+            (Strategy::TablePerClass, _) => None,
+            _ => Some(target.class.own_table()),
+        };
+        let table = self.table(&columns[0].table, &columns[0].label);
+        columns.iter().for_each(|column| table.add(column, nullable));
+        if !table.indexes.contains(&names(columns)) {
+            table.indexes.push(names(columns));
+            let key = |target: &crate::model::ClassTable| ForeignKey {
+                columns: names(columns),
+                table: Arc::clone(&target.name),
+                key: target.key.clone(),
+                cascade,
+            };
+            table.foreign_keys.extend(target.map(key));
+        }
+        Ok(table)
+    }
+
+    fn collection(&mut self, owner: DefinitionId, rows: &Rows) -> Result<(), Gap> {
+        let is_own_table = matches!(rows.place, RowPlace::Table { .. });
+        if rows.inverse && is_own_table {
+            return Ok(());
+        }
+        if !rows.inverse {
+            self.refer(&rows.owner, owner, false, is_own_table)?;
+        }
+        if let Some(index) = &rows.index {
+            self.table(&index.table, &index.label).add(index, false);
+        }
+        if let Some(crate::model::MapKey::Columns(key)) = &rows.key {
+            self.storage(key, false)?;
+        }
+        let RowPlace::Table { table, element } = &rows.place else { return Ok(()) };
+        self.storage(element, false)?;
+        // What tells one owner's rows apart. Plain values may repeat, so their table has no key.
+        let distinguishing = match (&rows.index, rows.key_columns(), element) {
+            (Some(index), ..) => vec![Arc::clone(index)],
+            (None, key, _) if !key.is_empty() => key,
+            (None, _, Storage::Reference(reference)) => reference.columns(),
+            _ => Vec::new(),
+        };
+        if !distinguishing.is_empty() && distinguishing.iter().all(|column| !column.nullable) {
+            self.table(table, "").primary_key = [names(&rows.owner), names(&distinguishing)].concat();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,195 @@
+//! A planned statement: tables, aliases and columns, in no dialect yet.
+
+use std::sync::Arc;
+
+use crate::expr::{Direction, Node};
+use crate::model::TableName;
+use crate::program::{Cell, Operand, Shape};
+use crate::syntax::ast::SetOperator;
+use crate::types::{Scalar, Type};
+
+pub type Expr = crate::expr::Expr<Leaf>;
+pub type Alias = usize;
+
+#[derive(Debug)]
+pub enum Plan {
+    Select(Box<Retrieval>),
+    Mutation { selection: Option<(Box<Select>, Vec<Cell>)>, steps: Vec<Step> },
+}
+
+#[derive(Debug)]
+pub struct Retrieval {
+    pub with: Vec<CommonTable>,
+    pub select: Select,
+    pub shape: Shape,
+    pub limit: Option<Operand>,
+    pub offset: Option<Operand>,
+    pub fetches: Vec<(Select, Vec<Cell>, Shape)>,
+}
+
+#[derive(Debug)]
+pub struct CommonTable {
+    pub query: Query,
+    pub recursive: bool,
+    pub materialized: Option<bool>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Leaf {
+    /// A column of a table, in whatever form the table has it.
+    Column(Alias, String),
+    /// A column of a subquery, by position.
+    Output(Alias, usize),
+    Query(Box<Query>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Query {
+    Select(Box<Select>),
+    Set(Box<Query>, Vec<(SetOperator, Query)>),
+    /// The items of a list argument, as rows.
+    List {
+        argument: usize,
+        scalars: Vec<Scalar>,
+    },
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Select {
+    pub distinct: bool,
+    pub outputs: Vec<Expr>,
+    /// The first is inner, and has no condition.
+    pub from: Vec<Join>,
+    pub filter: Vec<Expr>,
+    pub group_by: Vec<Expr>,
+    pub having: Option<Expr>,
+    pub single_group: bool,
+    pub order: Vec<(Expr, Direction)>,
+    pub limit: Option<Expr>,
+    pub offset: Option<Expr>,
+    /// The tables whose rows it locks.
+    pub lock: Vec<Alias>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Join {
+    pub left: bool,
+    pub table: Table,
+    pub alias: Alias,
+    /// Joined to `table` in parentheses, before `on` applies.
+    pub nested: Vec<Join>,
+    pub on: Vec<Expr>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Table {
+    Named(Arc<TableName>),
+    Derived {
+        query: Query,
+        lateral: bool,
+    },
+    Common(usize),
+    /// One row, for an outer join to start from.
+    Unit,
+}
+
+/// One statement of an UPDATE or DELETE, in the forms that backends need.
+#[derive(Debug)]
+pub struct Step {
+    pub direct: Change,
+    /// The same, with all rows and values worked out before any is written.
+    pub staged: Option<Change>,
+    /// A subquery or a join reads the table that is being changed.
+    pub reads_target: bool,
+    /// A new value reads a column that is assigned before it.
+    pub reads_assigned: bool,
+}
+
+/// An UPDATE or, with no assignments, a DELETE of one table.
+#[derive(Clone, Debug)]
+pub struct Change {
+    pub table: Arc<TableName>,
+    pub alias: Alias,
+    pub assignments: Vec<(String, Expr)>,
+    pub filter: Vec<Expr>,
+    pub driver: Option<Driver>,
+}
+
+/// Rows whose first columns equal `key` in the rows to change.
+#[derive(Clone, Debug)]
+pub struct Driver {
+    pub query: Query,
+    pub alias: Alias,
+    pub key: Vec<Expr>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Insert {
+    pub table: Arc<TableName>,
+    pub columns: Vec<(String, Type)>,
+    /// The key column that the database fills.
+    pub generated: Option<String>,
+}
+
+pub fn column(alias: Alias, name: &str, ty: Type) -> Expr {
+    Expr::new(Node::Leaf(Leaf::Column(alias, name.to_owned())), ty, false)
+}
+
+pub fn output(alias: Alias, position: usize, ty: Type) -> Expr {
+    Expr::new(Node::Leaf(Leaf::Output(alias, position)), ty, true)
+}
+
+pub fn subquery(select: Select, ty: Type) -> Expr {
+    Expr::new(Node::Leaf(Leaf::Query(Box::new(Query::Select(Box::new(select))))), ty, true)
+}
+
+impl Join {
+    pub fn inner(table: Table, alias: Alias) -> Self {
+        Self { left: false, table, alias, nested: Vec::new(), on: Vec::new() }
+    }
+
+    /// Its own alias and those in its parentheses.
+    pub fn aliases(&self) -> Vec<Alias> {
+        std::iter::once(self.alias).chain(self.nested.iter().flat_map(Self::aliases)).collect()
+    }
+
+    fn reads(&self, test: &dyn Fn(&Leaf) -> bool) -> bool {
+        self.on.iter().any(|term| reads(term, test))
+            || self.nested.iter().any(|join| join.reads(test))
+            || matches!(&self.table, Table::Derived { query, .. } if query.reads(test))
+    }
+}
+
+impl Query {
+    pub fn first_select(&self) -> Option<&Select> {
+        match self {
+            Self::Select(select) => Some(select),
+            Self::Set(first, _) => first.first_select(),
+            Self::List { .. } => None,
+        }
+    }
+
+    fn reads(&self, test: &dyn Fn(&Leaf) -> bool) -> bool {
+        match self {
+            Self::Select(select) => {
+                let clauses = select.outputs.iter().chain(&select.filter).chain(&select.group_by).chain(&select.having);
+                clauses.chain(select.order.iter().map(|(key, _)| key)).any(|expr| reads(expr, test))
+                    || select.from.iter().any(|join| join.reads(test))
+            }
+            Self::Set(first, rest) => first.reads(test) || rest.iter().any(|(_, query)| query.reads(test)),
+            Self::List { .. } => false,
+        }
+    }
+}
+
+/// Whether `expr`, or a subquery in it, reads a column that passes `test`.
+pub fn reads(expr: &Expr, test: &dyn Fn(&Leaf) -> bool) -> bool {
+    expr.contains(&|part| match part.leaf() {
+        Some(Leaf::Query(query)) => query.reads(test),
+        leaf => leaf.is_some_and(test),
+    })
+}
+
+pub fn reads_any(expr: &Expr, aliases: &[Alias]) -> bool {
+    reads(expr, &|leaf| matches!(leaf, Leaf::Column(alias, _) | Leaf::Output(alias, _) if aliases.contains(alias)))
+}

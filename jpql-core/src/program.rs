@@ -1,0 +1,254 @@
+//! A compiled query: SQL for each dialect, where its binds go, and how its columns make Rust values.
+//! This is all that the run time needs.
+
+use crate::types::{Scalar, Tag};
+use crate::wire::{wire_enum, wire_struct};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    Sqlite,
+    Postgres,
+    Mysql,
+    Mariadb,
+}
+
+impl Dialect {
+    pub const ALL: [Self; 4] = [Self::Sqlite, Self::Postgres, Self::Mysql, Self::Mariadb];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Sqlite => "SQLite",
+            Self::Postgres => "PostgreSQL",
+            Self::Mysql => "MySQL",
+            Self::Mariadb => "MariaDB",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Program {
+    Select(SelectProgram),
+    Mutation(MutationProgram),
+}
+
+#[derive(Clone, Debug)]
+pub struct SelectProgram {
+    /// Without paging, which the run time appends.
+    pub sql: Sql,
+    pub shape: Shape,
+    pub limit: Option<Operand>,
+    pub offset: Option<Operand>,
+    /// An owner's statement comes before those of the collections within its elements.
+    pub fetches: Vec<Fetch>,
+}
+
+/// Loads one collection for all of its owners. Its only argument is the list of their keys.
+#[derive(Clone, Debug)]
+pub struct Fetch {
+    pub sql: Sql,
+    pub owner: Vec<Cell>,
+    pub element: Shape,
+}
+
+#[derive(Clone, Debug)]
+pub struct MutationProgram {
+    /// Chooses the affected rows once, where there are several steps. They get its rows as one more argument.
+    pub selection: Option<(Sql, Vec<Cell>)>,
+    pub steps: Vec<Sql>,
+}
+
+/// One statement in each dialect that it was compiled for.
+#[derive(Clone, Debug)]
+pub struct Sql(pub Vec<(Dialect, Template)>);
+
+#[derive(Clone, Debug, Default)]
+pub struct Template {
+    pub pieces: Vec<Piece>,
+    /// What the branches ask. Their answers tell the variants of the statement apart.
+    pub conditions: Vec<Condition>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Piece {
+    Text(String),
+    Bind(Bind),
+    /// `condition` is a position in [`Template::conditions`].
+    Branch {
+        condition: usize,
+        then: Vec<Piece>,
+        otherwise: Vec<Piece>,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Condition {
+    /// The caller wants the number of rows.
+    Counting,
+    IsNull(usize),
+    /// The list's items can be bound only through their own `ToSql`.
+    HasCustomItems(usize),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Bind {
+    Value {
+        slot: Slot,
+        scalar: Scalar,
+    },
+    /// A value on its way into a column; decimals are rounded to `scale`.
+    Stored {
+        slot: Slot,
+        scalar: Scalar,
+        scale: Option<u8>,
+    },
+    /// A LIMIT or OFFSET, which must not be negative.
+    RowCount(usize),
+    /// One part of every item of a list, as a PostgreSQL array.
+    Array {
+        slot: Slot,
+        scalar: Scalar,
+    },
+    /// A whole list as JSON text, with the scalar of each part of an item.
+    Json {
+        argument: usize,
+        scalars: Vec<Scalar>,
+    },
+    /// A placeholder for each item of a list. Such a statement is never cached.
+    Spread {
+        argument: usize,
+        scalar: Scalar,
+    },
+    /// A LIKE pattern that is joined from `parts` and put in the backend's syntax.
+    Pattern {
+        parts: Vec<Operand>,
+        escape: Option<Operand>,
+        lower: bool,
+    },
+}
+
+/// An argument, or one column of an argument that is a composite key.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Slot {
+    pub argument: usize,
+    pub part: usize,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Operand {
+    Constant(Tag),
+    Argument(usize),
+}
+
+/// How the columns of a row make a Rust value. While a query is checked, its leaves are expressions.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Shape<L = Cell> {
+    Leaf(L),
+    Tuple(Vec<Self>),
+    /// A struct, by its mapped fields. The part that a subclass inherits has an empty field name.
+    Record {
+        name: String,
+        fields: Vec<(String, Self)>,
+    },
+    /// `None` where all of `witnesses` are NULL.
+    Optional {
+        witnesses: Vec<L>,
+        inner: Box<Self>,
+    },
+    /// A hierarchy enum: the arm of the class that `tag` names.
+    Choice {
+        tag: L,
+        arms: Vec<(Tag, Self)>,
+    },
+    /// A hierarchy enum's variant, by position.
+    Variant(usize, Box<Self>),
+    Reference {
+        key: Box<Self>,
+        target: Option<Box<Self>>,
+    },
+    /// A collection that [`SelectProgram::fetches`] fills in for the owner with this key.
+    Collection {
+        fetch: usize,
+        owner: Vec<L>,
+    },
+    NotFetched,
+}
+
+/// A column of the result.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Cell {
+    pub index: usize,
+    pub scalar: Scalar,
+    pub scale: Option<u8>,
+    pub nullable: bool,
+    /// The enum, newtype or other named type that it holds.
+    pub definition: Option<usize>,
+    /// The field or expression, for error messages.
+    pub label: String,
+}
+
+impl Sql {
+    pub fn get(&self, dialect: Dialect) -> Option<&Template> {
+        self.0.iter().find(|(candidate, _)| *candidate == dialect).map(|(_, template)| template)
+    }
+}
+
+impl<L> Shape<L> {
+    pub fn map<M>(&self, leaf: &mut dyn FnMut(&L) -> M) -> Shape<M> {
+        match self {
+            Self::Leaf(value) => Shape::Leaf(leaf(value)),
+            Self::Tuple(items) => Shape::Tuple(items.iter().map(|item| item.map(leaf)).collect()),
+            Self::Record { name, fields } => {
+                let fields = fields.iter().map(|(field, shape)| (field.clone(), shape.map(leaf))).collect();
+                Shape::Record { name: name.clone(), fields }
+            }
+            Self::Optional { witnesses, inner } => {
+                let inner = Box::new(inner.map(leaf));
+                Shape::Optional { witnesses: witnesses.iter().map(leaf).collect(), inner }
+            }
+            Self::Choice { tag, arms } => {
+                let tag = leaf(tag);
+                Shape::Choice { tag, arms: arms.iter().map(|(tag, arm)| (tag.clone(), arm.map(leaf))).collect() }
+            }
+            Self::Variant(position, inner) => Shape::Variant(*position, Box::new(inner.map(leaf))),
+            Self::Reference { key, target } => {
+                let key = Box::new(key.map(leaf));
+                Shape::Reference { key, target: target.as_ref().map(|target| Box::new(target.map(leaf))) }
+            }
+            Self::Collection { fetch, owner } => {
+                Shape::Collection { fetch: *fetch, owner: owner.iter().map(leaf).collect() }
+            }
+            Self::NotFetched => Shape::NotFetched,
+        }
+    }
+}
+
+impl crate::wire::Wire for Sql {
+    fn write(&self, out: &mut String) {
+        self.0.write(out);
+    }
+
+    fn read(input: &mut &str) -> Option<Self> {
+        Vec::read(input).map(Self)
+    }
+}
+
+wire_enum!(Dialect { 's' Sqlite, 'p' Postgres, 'y' Mysql, 'm' Mariadb });
+wire_enum!(Program { 's' Select(program), 'm' Mutation(program) });
+wire_struct!(SelectProgram { sql, shape, limit, offset, fetches });
+wire_struct!(Fetch { sql, owner, element });
+wire_struct!(MutationProgram { selection, steps });
+wire_struct!(Template { pieces, conditions });
+wire_enum!(Piece { 't' Text(text), 'b' Bind(bind), 'i' Branch { condition, then, otherwise } });
+wire_enum!(Condition { 'c' Counting, 'n' IsNull(argument), 'u' HasCustomItems(argument) });
+wire_enum!(Bind {
+    'v' Value { slot, scalar }, 's' Stored { slot, scalar, scale }, 'r' RowCount(argument),
+    'a' Array { slot, scalar },    'j' Json { argument, scalars }, 'x' Spread { argument, scalar }, 'p' Pattern { parts, escape, lower },
+});
+wire_struct!(Slot { argument, part });
+wire_enum!(Operand { 'c' Constant(value), 'a' Argument(argument) });
+wire_enum!(Shape {
+    'l' Leaf(cell), 't' Tuple(items), 'r' Record { name, fields }, 'o' Optional { witnesses, inner },
+    'c' Choice { tag, arms }, 'v' Variant(position, inner), 'f' Reference { key, target },
+    'm' Collection { fetch, owner }, 'n' NotFetched,
+});
+wire_struct!(Cell { index, scalar, scale, nullable, definition, label });

@@ -1,0 +1,207 @@
+//! What a derive records about one type. It sees only that type's tokens, so other types appear as slots,
+//! and [`crate::model`] puts the definitions together.
+
+use crate::types::{Scalar, Tag};
+use crate::wire::{wire_enum, wire_struct};
+
+#[derive(Clone, Debug)]
+pub struct Definition {
+    /// The entity name, or else the Rust name.
+    pub name: String,
+    pub rust_name: String,
+    pub kind: Kind,
+    /// The names of the Rust types that the fields mention, by slot.
+    pub slots: Vec<String>,
+    /// The slots whose types may have definitions of their own.
+    pub links: Vec<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Kind {
+    Entity(Box<EntityOptions>, Vec<Field>),
+    Embeddable(Vec<Field>),
+    /// Each variant's Rust name and stored value.
+    Enum(Vec<(String, Tag)>),
+    Newtype(TypeRef),
+    /// The slot of each variant's type.
+    Hierarchy(Vec<usize>),
+    /// The derive has reported a mistake; queries stay silent about it.
+    Broken,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct EntityOptions {
+    pub table: String,
+    pub schema: Option<String>,
+    pub is_abstract: bool,
+    pub mapped_superclass: bool,
+    /// The slot of the enum that polymorphic queries return.
+    pub hierarchy: Option<usize>,
+    pub strategy: Option<Strategy>,
+    pub discriminator_column: Option<String>,
+    pub discriminator: Option<Tag>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Strategy {
+    SingleTable,
+    Joined,
+    TablePerClass,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum TypeRef {
+    /// The one Rust type that a scalar stands for.
+    Plain(Scalar),
+    Known(Scalar, usize),
+    Custom(Scalar, usize),
+    /// A derived type or, where it proves not to be one, the scalar that its name suggests.
+    Linked(Option<Scalar>, usize),
+}
+
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub name: String,
+    pub optional: bool,
+    pub id: bool,
+    pub generated: bool,
+    pub version: bool,
+    pub kind: FieldKind,
+    pub options: ColumnOptions,
+}
+
+#[derive(Clone, Debug)]
+pub enum FieldKind {
+    /// A basic value or an embeddable.
+    Value(TypeRef),
+    Parent(usize),
+    Reference(usize),
+    InverseOne {
+        target: usize,
+        mapped_by: Vec<String>,
+    },
+    Collection(Box<CollectionField>),
+}
+
+/// How a value's columns are named and declared.
+#[derive(Clone, Debug, Default)]
+pub struct ColumnOptions {
+    /// Empty for the default names.
+    pub names: Vec<String>,
+    pub prefix: Option<String>,
+    /// An embeddable's dotted field paths, with the column names to use for them.
+    pub overrides: Vec<(String, Vec<String>)>,
+    pub length: Option<u32>,
+    pub precision: Option<u8>,
+    pub scale: Option<u8>,
+    pub unique: bool,
+    /// The column's type in DDL, as the user wrote it.
+    pub column_type: Option<String>,
+    /// PostgreSQL's likely name for a custom `sql_type`.
+    pub type_guess: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct CollectionField {
+    pub element: TypeRef,
+    pub key: Option<TypeRef>,
+    pub place: CollectionPlace,
+    pub owner_columns: Vec<String>,
+    pub key_columns: Vec<String>,
+    /// The field of the element that is the map's key.
+    pub map_key: Option<String>,
+    pub order_column: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum CollectionPlace {
+    MappedBy(Vec<String>),
+    /// The owner's key is a column of the element's table.
+    JoinColumn,
+    /// A join or collection table, with its name where one was given.
+    Table(Option<String>),
+}
+
+impl Definition {
+    pub fn fields(&self) -> &[Field] {
+        match &self.kind {
+            Kind::Entity(_, fields) | Kind::Embeddable(fields) => fields,
+            _ => &[],
+        }
+    }
+
+    pub fn entity_options(&self) -> Option<&EntityOptions> {
+        match &self.kind {
+            Kind::Entity(options, _) => Some(options),
+            _ => None,
+        }
+    }
+
+    /// An entity that queries can range over, which a mapped superclass is not.
+    pub fn is_entity(&self) -> bool {
+        self.entity_options().is_some_and(|options| !options.mapped_superclass)
+    }
+
+    pub fn parent(&self) -> Option<usize> {
+        self.fields().iter().find_map(|field| match field.kind {
+            FieldKind::Parent(slot) => Some(slot),
+            _ => None,
+        })
+    }
+}
+
+impl TypeRef {
+    pub fn slot(self) -> Option<usize> {
+        match self {
+            Self::Plain(_) => None,
+            Self::Known(_, slot) | Self::Custom(_, slot) | Self::Linked(_, slot) => Some(slot),
+        }
+    }
+}
+
+/// Whether a query's `written` names the Rust field `field`: as it is, or in camel case.
+pub fn names_field(written: &str, field: &str) -> bool {
+    let mut after_underscore = false;
+    let camel_case = field.chars().enumerate().filter_map(|(position, letter)| {
+        let capital = std::mem::replace(&mut after_underscore, letter == '_' && position > 0);
+        (!after_underscore).then(|| if capital { letter.to_uppercase().next().unwrap_or(letter) } else { letter })
+    });
+    written == field || written.chars().eq(camel_case)
+}
+
+/// diesel's rule: every capital starts a word, so `HTTPLog` gives `h_t_t_p_log`.
+pub fn snake_case(name: &str) -> String {
+    let mut out = String::new();
+    for letter in name.chars() {
+        if letter.is_uppercase() && !out.is_empty() {
+            out.push('_');
+        }
+        out.extend(letter.to_lowercase());
+    }
+    out
+}
+
+wire_struct!(Definition { name, rust_name, kind, slots, links });
+wire_enum!(Kind {
+    'E' Entity(options, fields), 'M' Embeddable(fields), 'N' Enum(variants), 'W' Newtype(inner),
+    'H' Hierarchy(variants), 'X' Broken,
+});
+wire_struct!(EntityOptions {
+    table,
+    schema,
+    is_abstract,
+    mapped_superclass,
+    hierarchy,
+    strategy,
+    discriminator_column,
+    discriminator,
+});
+wire_enum!(Strategy { 's' SingleTable, 'j' Joined, 't' TablePerClass });
+wire_enum!(TypeRef { 'p' Plain(scalar), 'k' Known(scalar, slot), 'c' Custom(scalar, slot), 'l' Linked(guess, slot) });
+wire_struct!(Field { name, optional, id, generated, version, kind, options });
+wire_enum!(FieldKind {
+    'v' Value(ty), 'p' Parent(slot), 'r' Reference(slot), 'o' InverseOne { target, mapped_by }, 'c' Collection(field),
+});
+wire_struct!(ColumnOptions { names, prefix, overrides, length, precision, scale, unique, column_type, type_guess });
+wire_struct!(CollectionField { element, key, place, owner_columns, key_columns, map_key, order_column });
+wire_enum!(CollectionPlace { 'm' MappedBy(path), 'j' JoinColumn, 't' Table(name) });

@@ -1,0 +1,171 @@
+//! Values: columns, constants, arithmetic, CASE and functions.
+
+use super::rules::{self, Use};
+use super::writer::{Level, Writer};
+use crate::expr::{Constant, Node, Op};
+use crate::plan::{Expr, Leaf};
+use crate::program::{Bind, Condition, Dialect};
+use crate::syntax::ast::Operator;
+use crate::types::Scalar;
+
+/// The argument that `expr` tests with IS NULL.
+pub(super) fn tested_argument(expr: &Expr) -> Option<usize> {
+    match (expr.op(), expr.operands()) {
+        (Some(Op::IsNull), [Expr { node: Node::Argument(slot), .. }]) if slot.part == 0 => Some(slot.argument),
+        _ => None,
+    }
+}
+
+/// Unlike [`Expr::nullable`], this reckons with arguments that are `None`.
+pub(super) fn may_be_null(expr: &Expr) -> bool {
+    expr.nullable || expr.contains(&|part| matches!(part.node, Node::Argument(_)))
+}
+
+impl Writer {
+    pub(super) fn expr(&mut self, expr: &Expr, needed: Level) {
+        if self.is_full() {
+            return;
+        }
+        match &expr.node {
+            Node::Constant(constant) => {
+                let text = self.rules.constant(constant, expr.ty.scalar);
+                self.group(if text.starts_with('-') { Level::Product } else { Level::Atom }, needed, |writer| {
+                    writer.text(&text)
+                });
+            }
+            Node::Argument(slot) => self.bind(Bind::Value { slot: *slot, scalar: expr.ty.scalar }),
+            Node::Leaf(Leaf::Query(query)) => self.scalar_subquery(query),
+            Node::Leaf(Leaf::Column(..)) if let Some(form) = self.rules.normalized(expr.ty.scalar) => {
+                self.form(form, &[expr])
+            }
+            Node::Leaf(_) => self.as_stored(expr, needed),
+            Node::Apply(op, operands) => self.operation(op, operands, expr, needed),
+        }
+    }
+
+    /// Like [`Self::expr`], but a bare column stays as the table has it.
+    pub(super) fn as_stored(&mut self, expr: &Expr, needed: Level) {
+        match expr.leaf() {
+            Some(Leaf::Column(alias, name)) => {
+                self.alias(*alias);
+                self.text(".");
+                self.name(name);
+            }
+            Some(Leaf::Output(alias, position)) => {
+                self.alias(*alias);
+                self.text(&format!(".c{position}"));
+            }
+            _ => self.expr(expr, needed),
+        }
+    }
+
+    /// A value that is grouped, sorted or told from its duplicates.
+    pub(super) fn key(&mut self, expr: &Expr, purpose: Use, needed: Level) {
+        self.compared(expr, self.rules.comparable(&[expr], purpose).as_deref(), needed);
+    }
+
+    pub(super) fn compared(&mut self, expr: &Expr, form: Option<&str>, needed: Level) {
+        match form {
+            Some(form) => self.form(form, &[expr]),
+            None => self.expr(expr, needed),
+        }
+    }
+
+    pub(super) fn arguments(&mut self, name: &str, operands: &[Expr]) {
+        self.text(name);
+        self.text("(");
+        self.list(operands, ", ", |writer, operand| writer.expr(operand, Level::Or));
+        self.text(")");
+    }
+
+    fn operation(&mut self, op: &Op, operands: &[Expr], expr: &Expr, needed: Level) {
+        if let (Op::Store, [Expr { node: Node::Argument(slot), ty, .. }]) = (op, operands)
+            && (ty.scalar.fits(expr.ty.scalar) || !ty.scalar.is_number())
+        {
+            return self.bind(Bind::Stored { slot: *slot, scalar: expr.ty.scalar, scale: expr.ty.scale });
+        }
+        if let Some(form) = self.rules.operation(op, expr) {
+            return self.form(&form, &operands.iter().collect::<Vec<_>>());
+        }
+        match op {
+            Op::Arithmetic(operators) => self.arithmetic(operators, expr, needed),
+            Op::Negate => self.form("(- [0])", &[&operands[0]]),
+            Op::Concat if matches!(self.dialect, Dialect::Mysql | Dialect::Mariadb) => {
+                self.arguments("CONCAT", operands)
+            }
+            Op::Concat => self.group(Level::Sum, needed, |writer| {
+                writer.list(operands, " || ", |writer, operand| writer.expr(operand, Level::Atom));
+            }),
+            Op::Case { simple } => self.case(*simple, operands, expr, needed),
+            Op::Coalesce => self.arguments("COALESCE", operands),
+            Op::NullIf => {
+                let form = self.rules.comparable(&[&operands[0], &operands[1]], Use::Equality);
+                self.text("NULLIF(");
+                self.list(operands, ", ", |writer, operand| writer.compared(operand, form.as_deref(), Level::Or));
+                self.text(")");
+            }
+            Op::Cast | Op::Store | Op::Grouped => self.expr(&operands[0], needed),
+            Op::Function(function) => {
+                self.form(&rules::standard_function(*function, operands), &operands.iter().collect::<Vec<_>>());
+            }
+            Op::Native(name) => self.arguments(name, operands),
+            Op::Aggregate(aggregate) => self.aggregate(aggregate, expr),
+            _ => self.predicate(expr, false, needed),
+        }
+    }
+
+    fn arithmetic(&mut self, operators: &[Operator], chain: &Expr, needed: Level) {
+        let Some((first, rest)) = chain.operands().split_first() else { return };
+        let is_sum = matches!(operators.first(), Some(Operator::Add | Operator::Subtract));
+        let (level, tighter) = if is_sum { (Level::Sum, Level::Product) } else { (Level::Product, Level::Atom) };
+        let standard = |operator: &Operator| [String::new(), format!(" {operator} "), String::new()];
+        let steps: Vec<[String; 3]> = operators
+            .iter()
+            .map(|operator| self.rules.arithmetic(*operator, chain.ty.scalar).unwrap_or_else(|| standard(operator)))
+            .collect();
+        let [first_form, before, after] = self.rules.arithmetic_frame(chain);
+        self.group(if before.is_empty() { level } else { Level::Atom }, needed, |writer| {
+            writer.text(before);
+            steps.iter().rev().for_each(|[prefix, ..]| writer.text(prefix));
+            writer.compared(first, Some(first_form).filter(|form| !form.is_empty()), level);
+            for (([_, infix, suffix], operator), operand) in steps.iter().zip(operators).zip(rest) {
+                writer.text(infix);
+                let is_safe = matches!(&operand.node, Node::Constant(Constant::Exact(digits)) if digits.contains(|digit| matches!(digit, '1'..='9')));
+                // SQLite gives NULL for a division by zero on its own.
+                let needs_guard = *operator == Operator::Divide && !is_safe && writer.dialect != Dialect::Sqlite;
+                writer.compared(operand, needs_guard.then_some("NULLIF({0}, 0)"), tighter);
+                writer.text(suffix);
+            }
+            writer.text(after);
+        });
+    }
+
+    fn case(&mut self, simple: bool, operands: &[Expr], expr: &Expr, needed: Level) {
+        if let ([test, then, otherwise], false, Scalar::Bool) = (operands, simple, expr.ty.scalar)
+            && let Some(argument) = tested_argument(test)
+        {
+            let condition = Condition::IsNull(argument);
+            return self.branch(condition, |writer| writer.expr(then, needed), |writer| writer.expr(otherwise, needed));
+        }
+        let (subject, rest) = operands.split_at(usize::from(simple));
+        let Some((otherwise, branches)) = rest.split_last() else { return };
+        let compared: Vec<&Expr> = subject.iter().chain(branches.iter().step_by(2)).collect();
+        let form = self.rules.comparable(&compared, Use::Equality).filter(|_| simple);
+        self.text("CASE");
+        for subject in subject {
+            self.text(" ");
+            self.compared(subject, form.as_deref(), Level::Sum);
+        }
+        for branch in branches.chunks_exact(2) {
+            self.text(" WHEN ");
+            self.expr(&branch[0], if simple { Level::Sum } else { Level::Or });
+            self.text(" THEN ");
+            self.expr(&branch[1], Level::Or);
+        }
+        if otherwise.node != Node::Constant(Constant::Null) {
+            self.text(" ELSE ");
+            self.expr(otherwise, Level::Or);
+        }
+        self.text(" END");
+    }
+}

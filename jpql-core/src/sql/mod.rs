@@ -1,0 +1,68 @@
+//! Writes a plan as SQL. The writer knows standard SQL; each dialect says only where it differs.
+
+mod aggregate;
+pub mod catalog;
+mod change;
+pub mod ddl;
+mod expression;
+mod mysql;
+mod postgres;
+mod predicate;
+mod query;
+mod rules;
+mod sqlite;
+mod writer;
+
+pub use change::InsertRows;
+pub use sqlite::fits_sqlite;
+
+use self::writer::Writer;
+use crate::plan::{Change, Insert, Plan};
+use crate::program::{Dialect, Fetch, MutationProgram, Program, SelectProgram, Sql, Template};
+
+/// Some functions repeat an argument in SQL, so nesting them multiplies the text. This bounds the work.
+pub const MAX_SIZE: usize = 16 << 20;
+
+#[derive(Debug)]
+pub struct TooLarge;
+
+fn sql(dialects: &[Dialect], write: impl Fn(&mut Writer)) -> Result<Sql, TooLarge> {
+    dialects
+        .iter()
+        .map(|dialect| Ok((*dialect, Writer::template(*dialect, &write)?)))
+        .collect::<Result<_, _>>()
+        .map(Sql)
+}
+
+pub fn program(plan: &Plan, dialects: &[Dialect]) -> Result<Program, TooLarge> {
+    Ok(match plan {
+        Plan::Select(retrieval) => {
+            let fetches = retrieval.fetches.iter().map(|(select, owner, element)| {
+                let sql = sql(dialects, |writer| writer.result_select(select))?;
+                Ok(Fetch { sql, owner: owner.clone(), element: element.clone() })
+            });
+            Program::Select(SelectProgram {
+                sql: sql(dialects, |writer| writer.retrieval(retrieval))?,
+                shape: retrieval.shape.clone(),
+                limit: retrieval.limit.clone(),
+                offset: retrieval.offset.clone(),
+                fetches: fetches.collect::<Result<_, _>>()?,
+            })
+        }
+        Plan::Mutation { selection, steps } => {
+            let selection = selection
+                .as_ref()
+                .map(|(select, cells)| Ok((sql(dialects, |writer| writer.result_select(select))?, cells.clone())));
+            let steps = steps.iter().map(|step| sql(dialects, |writer| writer.step(step))).collect::<Result<_, _>>()?;
+            Program::Mutation(MutationProgram { selection: selection.transpose()?, steps })
+        }
+    })
+}
+
+pub fn change(change: &Change, dialect: Dialect) -> Result<Template, TooLarge> {
+    Writer::template(dialect, &|writer| writer.change(change))
+}
+
+pub fn insert(insert: &Insert, rows: InsertRows, dialect: Dialect) -> Result<Template, TooLarge> {
+    Writer::template(dialect, &|writer| writer.insert(insert, rows))
+}

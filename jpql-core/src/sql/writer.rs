@@ -1,0 +1,131 @@
+//! Collects the text, binds and branches of one statement.
+
+use super::rules::{self, Rules};
+use super::{MAX_SIZE, TooLarge};
+use crate::model::TableName;
+use crate::plan::{Alias, Expr};
+use crate::program::{Bind, Condition, Dialect, Piece, Template};
+
+/// How tightly SQL binds. An expression gets parentheses where it binds less tightly than its place needs.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Level {
+    Or,
+    And,
+    Not,
+    Predicate,
+    Sum,
+    Product,
+    Atom,
+}
+
+pub(super) struct Writer {
+    pub dialect: Dialect,
+    pub rules: &'static dyn Rules,
+    /// The table that is being changed goes by its own name, since not every backend lets it have an alias.
+    pub target: Option<(Alias, String)>,
+    template: Template,
+    size: usize,
+}
+
+impl Writer {
+    pub fn template(dialect: Dialect, write: &dyn Fn(&mut Self)) -> Result<Template, TooLarge> {
+        let mut writer =
+            Self { dialect, rules: rules::of(dialect), target: None, template: Template::default(), size: 0 };
+        write(&mut writer);
+        if writer.is_full() { Err(TooLarge) } else { Ok(writer.template) }
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.size > MAX_SIZE
+    }
+
+    pub fn text(&mut self, text: &str) {
+        self.size += text.len();
+        match self.template.pieces.last_mut() {
+            Some(Piece::Text(last)) => last.push_str(text),
+            _ if text.is_empty() => {}
+            _ => self.template.pieces.push(Piece::Text(text.to_owned())),
+        }
+    }
+
+    pub fn bind(&mut self, bind: Bind) {
+        self.size += size_of::<Piece>();
+        self.template.pieces.push(Piece::Bind(bind));
+    }
+
+    /// Text that the run time chooses between.
+    pub fn branch(&mut self, condition: Condition, then: impl FnOnce(&mut Self), otherwise: impl FnOnce(&mut Self)) {
+        let conditions = &mut self.template.conditions;
+        let condition = conditions.iter().position(|known| *known == condition).unwrap_or_else(|| {
+            conditions.push(condition);
+            conditions.len() - 1
+        });
+        let before = std::mem::take(&mut self.template.pieces);
+        then(self);
+        let then = std::mem::take(&mut self.template.pieces);
+        otherwise(self);
+        let otherwise = std::mem::replace(&mut self.template.pieces, before);
+        self.template.pieces.push(Piece::Branch { condition, then, otherwise });
+    }
+
+    pub fn name(&mut self, name: &str) {
+        self.text(&self.rules.quoted(name));
+    }
+
+    pub fn table_name(&mut self, table: &TableName) {
+        self.text(&self.rules.qualified(table));
+    }
+
+    pub fn alias(&mut self, alias: Alias) {
+        let text = match &self.target {
+            Some((target, name)) if *target == alias => self.rules.quoted(name),
+            Some((_, name)) if name.starts_with(['t', 'T']) && name[1..].parse::<usize>().is_ok() => {
+                format!("u{alias}")
+            }
+            _ => format!("t{alias}"),
+        };
+        self.text(&text);
+    }
+
+    pub fn list<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        separator: &str,
+        mut write: impl FnMut(&mut Self, T),
+    ) {
+        for (position, item) in items.into_iter().enumerate() {
+            if position > 0 {
+                self.text(separator);
+            }
+            write(self, item);
+        }
+    }
+
+    /// Writes something of level `own` in a place that needs `needed`.
+    pub fn group(&mut self, own: Level, needed: Level, write: impl FnOnce(&mut Self)) {
+        let (open, close) = if own < needed { ("(", ")") } else { ("", "") };
+        self.text(open);
+        write(self);
+        self.text(close);
+    }
+
+    /// Fills in a dialect's form: `{0}` is an operand, `[0]` one that may need parentheses, `<0>` a column as stored.
+    pub fn form(&mut self, form: &str, operands: &[&Expr]) {
+        let (bytes, mut start) = (form.as_bytes(), 0);
+        for (at, window) in bytes.windows(3).enumerate() {
+            let &[open, digit @ b'0'..=b'9', close] = window else { continue };
+            let Some(operand) = operands.get(usize::from(digit - b'0')) else { continue };
+            if !matches!((open, close), (b'{', b'}') | (b'[', b']') | (b'<', b'>')) {
+                continue;
+            }
+            self.text(&form[start..at]);
+            start = at + 3;
+            match open {
+                b'{' => self.expr(operand, Level::Or),
+                b'[' => self.expr(operand, Level::Atom),
+                _ => self.as_stored(operand, Level::Atom),
+            }
+        }
+        self.text(&form[start..]);
+    }
+}

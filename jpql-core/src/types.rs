@@ -1,0 +1,166 @@
+//! The types of single values: what SQL sees of them, and which Rust type stands behind that.
+
+use crate::wire::wire_enum;
+
+/// What a value is to the database. The numbers stand in order of promotion.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Scalar {
+    Short,
+    Int,
+    Long,
+    BigInteger,
+    Decimal,
+    Float,
+    Double,
+    Bool,
+    Char,
+    Text,
+    Bytes,
+    Date,
+    Time,
+    Timestamp,
+    /// A timestamp with a zone, kept in UTC.
+    Instant,
+    Uuid,
+    Json,
+    /// A user's own diesel SQL type.
+    Opaque,
+    /// NULL, a parameter or FUNCTION that nothing around it gives a type.
+    Unknown,
+}
+
+wire_enum!(Scalar {
+    's' Short, 'i' Int, 'l' Long, 'I' BigInteger, 'D' Decimal, 'f' Float, 'd' Double, 'b' Bool, 'c' Char, 't' Text,
+    'B' Bytes, 'y' Date, 'h' Time, 'T' Timestamp, 'Z' Instant, 'u' Uuid, 'j' Json, 'o' Opaque, '?' Unknown,
+});
+
+impl Scalar {
+    pub fn is_number(self) -> bool {
+        self <= Self::Double
+    }
+
+    /// An integer that fits 64 bits.
+    pub fn is_integer(self) -> bool {
+        self <= Self::Long
+    }
+
+    /// An exact number of unbounded size.
+    pub fn is_big(self) -> bool {
+        matches!(self, Self::BigInteger | Self::Decimal)
+    }
+
+    pub fn is_floating(self) -> bool {
+        matches!(self, Self::Float | Self::Double)
+    }
+
+    pub fn is_text(self) -> bool {
+        matches!(self, Self::Char | Self::Text)
+    }
+
+    pub fn is_temporal(self) -> bool {
+        self == Self::Time || self.has_date()
+    }
+
+    pub fn has_date(self) -> bool {
+        matches!(self, Self::Date | Self::Timestamp | Self::Instant)
+    }
+
+    /// Whether an argument of type `self` may be bound where `wanted` is needed, losing nothing.
+    pub fn fits(self, wanted: Self) -> bool {
+        match (self, wanted) {
+            (Self::Short, Self::Float) | (Self::Short | Self::Int | Self::Float, Self::Double) => true,
+            (Self::Char, Self::Text) => true,
+            _ => self == wanted || (self < wanted && wanted <= Self::Decimal),
+        }
+    }
+
+    /// The name that messages use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Short => "i16",
+            Self::Int => "i32",
+            Self::Long => "i64",
+            Self::BigInteger => "BigInt",
+            Self::Decimal => "BigDecimal",
+            Self::Float => "f32",
+            Self::Double => "f64",
+            Self::Bool => "bool",
+            Self::Char => "char",
+            Self::Text => "String",
+            Self::Bytes => "Vec<u8>",
+            Self::Date => "Date",
+            Self::Time => "Time",
+            Self::Timestamp => "Timestamp",
+            Self::Instant => "Instant",
+            Self::Uuid => "Uuid",
+            Self::Json => "Json",
+            Self::Opaque | Self::Unknown => "_",
+        }
+    }
+}
+
+/// A derived type's place in a [`Model`](crate::model::Model).
+pub type DefinitionId = usize;
+
+/// One of the Rust types that a definition's fields mention.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TypeSlot {
+    pub owner: DefinitionId,
+    pub index: usize,
+}
+
+/// Which Rust type a value has, where its scalar does not say it all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Identity {
+    Plain,
+    /// One of several Rust types for the scalar, such as `u32` or a date crate's date.
+    Known(TypeSlot),
+    /// A field with `sql_type`, which goes through the user's own `ToSql` and `FromSql`.
+    Custom(TypeSlot),
+    Newtype(DefinitionId),
+    Enum(DefinitionId),
+    /// The value of `TYPE(…)`, within the hierarchy of this root.
+    EntityType(DefinitionId),
+    /// A decimal computed with a literal such as `1.1`: exact in SQL, but a double by JPQL's rules.
+    ExactDouble,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Type {
+    pub scalar: Scalar,
+    pub identity: Identity,
+    /// A decimal's declared digits after the point.
+    pub scale: Option<u8>,
+}
+
+impl Type {
+    pub const fn plain(scalar: Scalar) -> Self {
+        Self { scalar, identity: Identity::Plain, scale: None }
+    }
+
+    /// The scalar as operators see it: an enum is no string or number, however it is stored.
+    pub fn operand(self) -> Scalar {
+        match self.identity {
+            Identity::Enum(_) | Identity::EntityType(_) => Scalar::Opaque,
+            _ => self.scalar,
+        }
+    }
+}
+
+/// How an enum variant or an entity class is written in its column.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Tag {
+    Text(String),
+    Number(i64),
+}
+
+wire_enum!(Tag { 't' Text(text), 'n' Number(number) });
+
+impl Tag {
+    pub fn scalar(&self) -> Scalar {
+        match self {
+            Self::Text(_) => Scalar::Text,
+            Self::Number(_) => Scalar::Int,
+        }
+    }
+}
