@@ -85,6 +85,7 @@ pub enum Condition {
     /// The caller wants the number of rows.
     Counting,
     IsNull(usize),
+    IsEmpty(usize),
     /// The list's items can be bound only through their own `ToSql`.
     HasCustomItems(usize),
 }
@@ -239,7 +240,7 @@ wire_struct!(Fetch { sql, owner, element });
 wire_struct!(MutationProgram { selection, steps });
 wire_struct!(Template { pieces, conditions });
 wire_enum!(Piece { 't' Text(text), 'b' Bind(bind), 'i' Branch { condition, then, otherwise } });
-wire_enum!(Condition { 'c' Counting, 'n' IsNull(argument), 'u' HasCustomItems(argument) });
+wire_enum!(Condition { 'c' Counting, 'n' IsNull(argument), 'e' IsEmpty(argument), 'u' HasCustomItems(argument) });
 wire_enum!(Bind {
     'v' Value { slot, scalar }, 's' Stored { slot, scalar, scale }, 'r' RowCount(argument),
     'a' Array { slot, scalar },    'j' Json { argument, scalars }, 'x' Spread { argument, scalar }, 'p' Pattern { parts, escape, lower },

@@ -120,6 +120,8 @@ pub enum CollectionPlace {
     JoinColumn,
     /// A join or collection table, with its name where one was given.
     Table(Option<String>),
+    /// Nothing was said, which is a collection table for all but entities.
+    Default,
 }
 
 impl Definition {
@@ -204,4 +206,25 @@ wire_enum!(FieldKind {
 });
 wire_struct!(ColumnOptions { names, prefix, overrides, length, precision, scale, unique, column_type, type_guess });
 wire_struct!(CollectionField { element, key, place, owner_columns, key_columns, map_key, order_column });
-wire_enum!(CollectionPlace { 'm' MappedBy(path), 'j' JoinColumn, 't' Table(name) });
+wire_enum!(CollectionPlace { 'm' MappedBy(path), 'j' JoinColumn, 't' Table(name), 'd' Default });
+
+pub fn is_rust_identifier(name: &str) -> bool {
+    name.starts_with(|first| first == '_' || unicode_ident::is_xid_start(first))
+        && name.chars().all(unicode_ident::is_xid_continue)
+}
+
+/// The name of a type's schema macro. `home` tells crates apart, and `hash` the types of one crate.
+pub fn macro_name(home: u64, hash: u64) -> String {
+    format!("__jpql_{home:016x}_{hash:016x}")
+}
+
+/// The part of a [`macro_name`] that stands for its crate.
+pub fn home_of(macro_name: &str) -> &str {
+    macro_name.rsplit('_').nth(1).unwrap_or_default()
+}
+
+/// Whether macros are being expanded for rust-analyzer. It does not see macros that are exported from inside a block,
+/// so there the macros go without the probes that make errors friendlier.
+pub fn in_editor() -> bool {
+    std::env::var_os("RUST_ANALYZER_INTERNALS_DO_NOT_USE").is_some()
+}

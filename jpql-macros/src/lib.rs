@@ -1,0 +1,26 @@
+//! The query macros of the `jpql` crate. Depend on that crate instead.
+
+mod arguments;
+mod expand;
+mod gather;
+mod rows;
+
+use proc_macro::TokenStream;
+
+/// Checks a JPQL query against the entities in scope, and gives a `Select` or a `Mutation`.
+#[proc_macro]
+pub fn jpql(input: TokenStream) -> TokenStream {
+    gather::start(input.into(), false).into()
+}
+
+/// Like `jpql!`, but takes only the language of the JPA 2.0 reference, and names any extension that a query uses.
+#[proc_macro]
+pub fn strict(input: TokenStream) -> TokenStream {
+    gather::start(input.into(), true).into()
+}
+
+#[doc(hidden)]
+#[proc_macro]
+pub fn resume(input: TokenStream) -> TokenStream {
+    gather::resume(input.into()).into()
+}

@@ -66,6 +66,9 @@ impl Checker<'_> {
     ) -> Outcome<Expr> {
         let ExprKind::Parameter(name) = &list.kind else { return Err(Failed) };
         let mut value = self.value(subject, None)?;
+        // Bytes are a list already, so they could not be told from a list of them.
+        let is_bytes = matches!(&value, Value::Scalar(expr) if expr.ty.scalar == Scalar::Bytes);
+        let cardinality = if is_bytes && cardinality == Cardinality::Either { Cardinality::One } else { cardinality };
         let (item, cardinality) = self.parameter(name, list.span, value.expected().as_ref(), cardinality)?;
         if value.expected().is_none() {
             // A list is bound by the type of its items, so one side must have a type. Strings are the likeliest.

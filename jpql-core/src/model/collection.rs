@@ -23,9 +23,12 @@ impl Model {
         };
 
         let mut rows = match (&field.place, target) {
-            (CollectionPlace::Table(table), _) => {
+            (CollectionPlace::Table(_), _) | (CollectionPlace::JoinColumn | CollectionPlace::Default, None) => {
                 let owner_table = &owner_class.own_table().name;
-                let table = table.clone().unwrap_or_else(|| format!("{}_{name}", owner_table.name));
+                let table = match &field.place {
+                    CollectionPlace::Table(Some(table)) => table.clone(),
+                    _ => format!("{}_{name}", owner_table.name),
+                };
                 let table = Arc::new(TableName { schema: owner_table.schema.clone(), name: table });
                 let site = Site::new(Arc::clone(&table), *owner, &label);
                 let stem = target.map(|target| snake_case(&self.definition(target).rust_name));
@@ -39,7 +42,7 @@ impl Model {
                 Rows::new(RowPlace::Entity(target), owner, false)
             }
             (CollectionPlace::MappedBy(path), Some(target)) => self.inverse_rows(*owner, target, path)?,
-            (_, None) => return Err(Gap::Broken(*definition)),
+            _ => return Err(Gap::Broken(*definition)),
         };
 
         let site = match &rows.place {

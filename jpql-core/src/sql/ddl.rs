@@ -14,6 +14,8 @@ const LONGEST_NAME: usize = 63;
 pub struct TableStatements {
     pub create: String,
     pub constraints: Vec<String>,
+    /// What takes its foreign keys away again, on MySQL and MariaDB.
+    pub unlinks: Vec<String>,
     pub drop: String,
 }
 
@@ -31,7 +33,7 @@ pub fn statements(table: &TableDefinition, dialect: Dialect) -> TableStatements 
     }
     lines.extend(table.uniques.iter().map(|columns| format!("UNIQUE ({})", list(columns))));
 
-    let mut constraints = Vec::new();
+    let (mut constraints, mut unlinks) = (Vec::new(), Vec::new());
     for columns in &table.indexes {
         let index = object_name(&table.name, columns, "idx");
         constraints.push(match is_sqlite {
@@ -49,13 +51,14 @@ pub fn statements(table: &TableDefinition, dialect: Dialect) -> TableStatements 
         if !is_sqlite {
             let constraint = rules.quoted(&object_name(&table.name, columns, "fkey"));
             constraints.push(format!("ALTER TABLE {name} ADD CONSTRAINT {constraint} {clause}"));
+            unlinks.push(format!("ALTER TABLE {name} DROP FOREIGN KEY {constraint}"));
         } else if target.schema == table.name.schema {
             // SQLite cannot add a foreign key later, but lets one name a table that is yet to come.
             lines.push(clause);
         }
     }
     let create = format!("CREATE TABLE {name} (\n    {}\n)", lines.join(",\n    "));
-    TableStatements { create, constraints, drop: format!("DROP TABLE {name}") }
+    TableStatements { create, constraints, unlinks, drop: format!("DROP TABLE {name}") }
 }
 
 fn column_line(rules: &dyn Rules, dialect: Dialect, table: &TableDefinition, definition: &ColumnDefinition) -> String {

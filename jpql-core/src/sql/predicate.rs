@@ -222,13 +222,24 @@ impl Writer {
         let (row, items) = operands.split_at(operands.len() / 2);
         let Some(Expr { node: Node::Argument(slot), ty, .. }) = items.first() else { return };
         let (argument, scalar) = (slot.argument, ty.scalar);
+        let unknown =
+            |writer: &mut Self| writer.expr(&Expr::constant(Constant::Null, Type::plain(Scalar::Bool)), needed);
         if self.dialect == Dialect::Postgres && row.len() == 1 {
-            return self.group(Level::Predicate, needed, |writer| {
-                writer.row(row);
-                writer.text(if negated { " <> ALL (" } else { " = ANY (" });
-                writer.bind(Bind::Array { slot: *slot, scalar });
-                writer.text(")");
-            });
+            let any = |writer: &mut Self| {
+                writer.group(Level::Predicate, needed, |writer| {
+                    writer.row(row);
+                    writer.text(if negated { " <> ALL (" } else { " = ANY (" });
+                    writer.bind(Bind::Array { slot: *slot, scalar });
+                    writer.text(")");
+                });
+            };
+            if !custom {
+                return any(self);
+            }
+            // An array of a custom type gets that type from its items, so it needs one.
+            let empty = |writer: &mut Self| writer.truth(negated, needed);
+            let present = |writer: &mut Self| writer.branch(Condition::IsEmpty(argument), empty, any);
+            return self.branch(Condition::IsNull(argument), unknown, present);
         }
         let test = |writer: &mut Self, items: &dyn Fn(&mut Self)| {
             writer.group(Level::Predicate, needed, |writer| {
@@ -246,8 +257,6 @@ impl Writer {
         let scalars: Vec<Scalar> = items.iter().map(|item| item.ty.scalar).collect();
         let whole = |writer: &mut Self| test(writer, &|writer| writer.rules.list_rows(writer, argument, &scalars));
         let spread = |writer: &mut Self| test(writer, &|writer| writer.bind(Bind::Spread { argument, scalar }));
-        let unknown =
-            |writer: &mut Self| writer.expr(&Expr::constant(Constant::Null, Type::plain(Scalar::Bool)), needed);
         self.branch(Condition::IsNull(argument), unknown, |writer| match custom && row.len() == 1 {
             true => writer.branch(Condition::HasCustomItems(argument), spread, whole),
             false => whole(writer),

@@ -1,0 +1,184 @@
+//! Reads one field of an entity or an embeddable.
+
+use jpql_core::schema::{CollectionField, CollectionPlace, ColumnOptions, Field, FieldKind, TypeRef};
+use proc_macro2::{Ident, Span};
+use syn::ext::IdentExt;
+use syn::parse::Parse;
+use syn::{Error, Result, Type};
+
+use crate::attributes::Attributes;
+use crate::types::{self, Slots, unwrapped};
+
+/// A field as the struct has it.
+pub struct Member {
+    pub ident: Ident,
+    pub ty: Type,
+    /// `None` if it is skipped.
+    pub field: Option<Field>,
+    pub is_embedded: bool,
+    pub mapped_by_span: Span,
+    /// Its column's name in `table!`, where that is not the column's own.
+    pub diesel_column: Option<Ident>,
+}
+
+pub fn member(field: &syn::Field, ident: &Ident, slots: &mut Slots) -> Result<Member> {
+    let mut attributes = Attributes::read(&field.attrs, "jpql")?;
+    let mapped_by_span = attributes.span("mapped_by").unwrap_or_else(|| ident.span());
+    let mut member = Member {
+        ident: ident.clone(),
+        ty: field.ty.clone(),
+        field: None,
+        is_embedded: false,
+        mapped_by_span,
+        diesel_column: None,
+    };
+    if attributes.flag("skip")? {
+        return attributes.finish("a skipped field").map(|()| member);
+    }
+    let inner = unwrapped(&field.ty, "Option");
+    let (ty, name) = (inner.unwrap_or(&field.ty), ident.unraw().to_string());
+    let mut mapped = Field {
+        name,
+        optional: inner.is_some(),
+        id: false,
+        generated: false,
+        version: false,
+        kind: FieldKind::Parent(0),
+        options: ColumnOptions::default(),
+    };
+    let (wrapper, arguments) = types::split(ty).filter(|_| attributes.span("sql_type").is_none()).unwrap_or_default();
+    let place = match (wrapper.as_str(), arguments.as_slice()) {
+        _ if attributes.flag("extends")? => {
+            mapped.kind = FieldKind::Parent(slots.linked(&field.ty)?);
+            mapped.options.names = attributes.names("join_column")?.unwrap_or_default();
+            "a field with `extends`"
+        }
+        ("One" | "Many" | "ManyMap", [_, ..]) if mapped.optional => {
+            return Err(Error::new_spanned(
+                &field.ty,
+                format!("`{wrapper}` shows by itself what is missing: remove the `Option`"),
+            ));
+        }
+        ("Ref", [target]) => {
+            if let Some(span) = attributes.span("mapped_by") {
+                return Err(Error::new(
+                    span,
+                    "a `Ref` owns its relation; the inverse side of a one-to-one is a `One<…>`",
+                ));
+            }
+            mapped.kind = FieldKind::Reference(slots.linked(target)?);
+            mapped.id = attributes.flag("id")?;
+            mapped.options.names = attributes.names("join_column")?.or(attributes.names("column")?).unwrap_or_default();
+            mapped.options.unique = attributes.flag("unique")?;
+            "a `Ref`"
+        }
+        ("One", [target]) => {
+            let missing =
+                || Error::new_spanned(ty, "`One` needs `#[jpql(mapped_by = …)]`; the side with the column is a `Ref`");
+            mapped.kind = FieldKind::InverseOne {
+                target: slots.linked(target)?,
+                mapped_by: attributes.path("mapped_by")?.ok_or_else(missing)?,
+            };
+            "a `One`"
+        }
+        ("Many", [element]) => collection(None, element, &mut mapped, &mut attributes, slots)?,
+        ("ManyMap", [key, element]) => collection(Some(key), element, &mut mapped, &mut attributes, slots)?,
+        _ => {
+            (mapped.id, mapped.generated, mapped.version) =
+                (attributes.flag("id")?, attributes.flag("generated")?, attributes.flag("version")?);
+            member.is_embedded = attributes.flag("embedded")?;
+            let sql_type = attributes.value("sql_type", Type::parse)?;
+            mapped.kind = FieldKind::Value(slots.value(ty, sql_type.as_ref())?);
+            mapped.options = ColumnOptions {
+                type_guess: sql_type.as_ref().and_then(types::postgres_name),
+                ..column_options(&mut attributes)?
+            };
+            "this field"
+        }
+    };
+    // A struct that also derives diesel's traits may have named the column for those.
+    let for_diesel =
+        Attributes::read(&field.attrs, "diesel").and_then(|mut diesel| diesel.value("column_name", Ident::parse_any));
+    member.diesel_column = attributes.value("diesel_column", Ident::parse_any)?.or(for_diesel.unwrap_or_default());
+    if let (Some(column), true) = (&member.diesel_column, mapped.options.names.is_empty()) {
+        mapped.options.names.push(column.unraw().to_string());
+    }
+    attributes.finish(place)?;
+    verify_marks(&mapped, ident)?;
+    Ok(Member { field: Some(mapped), ..member })
+}
+
+fn column_options(attributes: &mut Attributes) -> Result<ColumnOptions> {
+    let span = attributes.span("scale").or(attributes.span("precision")).unwrap_or_else(Span::call_site);
+    let options = ColumnOptions {
+        names: attributes.name("column")?.into_iter().collect(),
+        prefix: attributes.name("prefix")?,
+        overrides: attributes.overrides()?,
+        length: attributes.number("length")?,
+        precision: attributes.number("precision")?,
+        scale: attributes.number("scale")?,
+        unique: attributes.flag("unique")?,
+        column_type: attributes.name("column_type")?,
+        type_guess: None,
+    };
+    match (options.precision, options.scale) {
+        (Some(precision), scale) if precision < scale.unwrap_or(1) => {
+            Err(Error::new(span, "`precision` counts all digits, so it must be at least 1 and at least `scale`"))
+        }
+        _ => Ok(options),
+    }
+}
+
+fn collection(
+    key: Option<&Type>,
+    element: &Type,
+    mapped: &mut Field,
+    attributes: &mut Attributes,
+    slots: &mut Slots,
+) -> Result<&'static str> {
+    let (mapped_by, owner_columns) = (attributes.path("mapped_by")?, attributes.names("join_column")?);
+    let table = attributes.optional_name("join_table")?.or(attributes.optional_name("collection_table")?);
+    let element_type = slots.value(element, None)?;
+    let place = match (mapped_by, table, &owner_columns) {
+        (Some(path), None, None) => CollectionPlace::MappedBy(path),
+        (Some(_), ..) => {
+            return Err(Error::new_spanned(
+                element,
+                "with `mapped_by` the other side names the table and the columns: remove them here",
+            ));
+        }
+        (None, Some(table), _) => CollectionPlace::Table(table),
+        (None, None, Some(_)) => CollectionPlace::JoinColumn,
+        (None, None, None) => CollectionPlace::Default,
+    };
+    if !matches!(place, CollectionPlace::MappedBy(_)) {
+        mapped.options = column_options(attributes)?;
+        mapped.options.names.extend(attributes.names("inverse_join_column")?.unwrap_or_default());
+    }
+    let order_column =
+        attributes.optional_name("order_column")?.map(|name| name.unwrap_or_else(|| format!("{}_order", mapped.name)));
+    let (mut key_columns, mut map_key) = (Vec::new(), None);
+    if key.is_some() {
+        (key_columns, map_key) = (attributes.names("key_column")?.unwrap_or_default(), attributes.name("map_key")?);
+    }
+    let (key, owner_columns) = (key.map(|key| slots.value(key, None)).transpose()?, owner_columns.unwrap_or_default());
+    let field =
+        CollectionField { element: element_type, key, place, owner_columns, key_columns, map_key, order_column };
+    mapped.kind = FieldKind::Collection(Box::new(field));
+    Ok("this collection")
+}
+
+fn verify_marks(field: &Field, ident: &Ident) -> Result<()> {
+    let is_integer = matches!(field.kind, FieldKind::Value(TypeRef::Plain(scalar) | TypeRef::Known(scalar, _)) if scalar.is_integer());
+    let message = match field {
+        Field { id: true, optional: true, .. } => {
+            "a key is never absent: remove the `Option`; `insert` ignores the value of a `generated` key"
+        }
+        Field { generated: true, id: false, .. } => "only a key can be generated: write `#[jpql(id, generated)]`",
+        Field { version: true, .. } if field.id || field.optional || !is_integer => {
+            "a `version` field must be a plain integer, such as `i32`, and no key"
+        }
+        _ => return Ok(()),
+    };
+    Err(Error::new(ident.span(), message))
+}

@@ -1,0 +1,153 @@
+//! The implementations that every derive writes, and those that stand in after a mistake.
+
+use jpql_core::schema::{Kind, TypeRef};
+use jpql_core::types::Scalar;
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+use quote::{quote, quote_spanned};
+use syn::spanned::Spanned;
+
+use crate::input::{Derive, Input};
+use crate::types::{Slot, spelled};
+use crate::verify::Linked;
+use crate::{diesel_table, enums, structs};
+
+/// Inside the block, `__p` is the run time's hidden module.
+fn hidden(items: &TokenStream) -> TokenStream {
+    quote! {
+        #[allow(unused_variables, unreachable_code, unreachable_patterns)]
+        const _: () = {
+            use ::jpql::__private as __p;
+            #items
+        };
+    }
+}
+
+pub fn all(derive: Derive, linked: &Linked<'_>) -> TokenStream {
+    let input = linked.input;
+    let own = match (&input.definition.kind, &input.wrapped) {
+        (Kind::Enum(variants), _) => enums::basic(input, variants),
+        (Kind::Newtype(inner), Some((member, ty))) => enums::newtype(input, *inner, member, ty),
+        (Kind::Hierarchy(slots), _) => enums::hierarchy(input, slots),
+        _ => structs::implement(derive, input, &structs::Bodies::of(input)),
+    };
+    let slots = input
+        .slots
+        .iter()
+        .enumerate()
+        .map(|(position, each)| slot(&input.ident, position, each, linked.neighbours[position].is_some()));
+    let links = (0..input.slots.len()).filter(|slot| linked.neighbours[*slot].is_some()).map(|slot| {
+        let ty = &input.slots[slot].ty;
+        quote!((#slot, <#ty as __p::Described>::descriptor))
+    });
+    let (described, agreements) = (described(input, &quote!(#(#links),*)), diesel_table::checks(linked));
+    hidden(&quote!(#described #own #(#slots)* #agreements))
+}
+
+/// Lets the rest of the program compile, so that one mistake is one error.
+pub fn stand_in(derive: Derive, input: &Input, errors: syn::Error) -> TokenStream {
+    let ident = &input.ident;
+    let mut errors = errors.into_iter().map(syn::Error::into_compile_error);
+    let first = errors.next();
+    let own = match derive {
+        Derive::Basic => enums::basic_impls(
+            ident,
+            &quote!(__p::Scalar::Unknown),
+            &quote!(<Self as __p::Broken>::Error),
+            &enums::BasicBodies::poisoned(),
+        ),
+        Derive::Hierarchy => enums::hierarchy(&Input::broken(ident), &[]),
+        Derive::Entity | Derive::Embeddable => structs::implement(derive, input, &structs::Bodies::poisoned()),
+    };
+    let described = described(input, &TokenStream::new());
+    hidden(&quote! {
+        impl __p::Broken for #ident { type Error = #first; }
+        #(#errors)* #described #own
+    })
+}
+
+fn described(input: &Input, links: &TokenStream) -> TokenStream {
+    let (ident, name, schema) =
+        (&input.ident, &input.definition.name, jpql_core::wire::Wire::encode(&input.definition));
+    quote! {
+        impl __p::Described for #ident {
+            fn descriptor() -> &'static __p::Descriptor {
+                static DESCRIPTOR: __p::Descriptor = __p::Descriptor::new(#name, #schema, &[#links]);
+                &DESCRIPTOR
+            }
+        }
+    }
+}
+
+pub fn scalar(scalar: Scalar) -> TokenStream {
+    let name = Ident::new(&format!("{scalar:?}"), Span::call_site());
+    quote!(__p::Scalar::#name)
+}
+
+pub fn codec(slot: usize) -> TokenStream {
+    let slot = Literal::usize_unsuffixed(slot);
+    quote!(<Self as __p::CustomSlot<#slot>>::CODEC)
+}
+
+fn slot(owner: &Ident, position: usize, Slot { ty, reference, sql_type }: &Slot, is_derived: bool) -> TokenStream {
+    let position = Literal::usize_unsuffixed(position);
+    let further = match (*reference, sql_type) {
+        (TypeRef::Custom(own, _), Some(sql_type)) => {
+            let own = scalar(own);
+            let message = format!(
+                "`{}` has no `FromSql` and `ToSql` for `{}` on any backend that is on",
+                spelled(ty),
+                spelled(sql_type)
+            )
+            .replace(['{', '}'], "");
+            let usable = quote_spanned!(ty.span()=> const _: () = ::core::assert!(<#owner as __p::CustomSlot<#position>>::CODEC.is_usable(), #message););
+            quote! {
+                impl __p::CustomSlot<#position> for #owner {
+                    const CODEC: &'static __p::Codec<#ty> = {
+                        #[allow(unused_imports)]
+                        use __p::Unsupported as _;
+                        &__p::Codec::<#ty>::new(#own, <__p::Probe<#ty, #sql_type, ()>>::STANDARD, [
+                            <__p::Probe<#ty, #sql_type, __p::MaybeSqlite>>::ACCESS,
+                            <__p::Probe<#ty, #sql_type, __p::MaybePostgres>>::ACCESS,
+                            <__p::Probe<#ty, #sql_type, __p::MaybeMysql>>::ACCESS,
+                            <__p::Probe<#ty, #sql_type, __p::MaybeMariadb>>::ACCESS,
+                        ])
+                    };
+                }
+                #usable
+            }
+        }
+        (TypeRef::Known(guess, _) | TypeRef::Linked(Some(guess), _), _) if !is_derived && !guess.is_integer() => {
+            let kind = Ident::new(guess.name(), Span::call_site());
+            quote!(const _: () = __p::confirm::<#ty, __p::kind::#kind>();)
+        }
+        _ => TokenStream::new(),
+    };
+    quote!(impl __p::Slot<#position> for #owner { type Type = #ty; } #further)
+}
+
+/// `Argument` for a type that stands for `kind`, whose descriptor tells it at run time.
+pub fn argument(ident: &Ident, kind: &TokenStream, methods: &TokenStream) -> TokenStream {
+    quote! {
+        impl __p::Argument for #ident {
+            type Kind = #kind;
+            type Item = #kind;
+            type Presence = __p::kind::Plain;
+            type Owned = Self;
+            fn given() -> __p::Given { __p::Given::described(<#kind as __p::Described>::descriptor()) }
+            #methods
+        }
+    }
+}
+
+/// `Argument` for an entity or a hierarchy enum, which goes by its key.
+pub fn entity_argument(ident: &Ident) -> TokenStream {
+    let entity = quote!(<<Self as ::jpql::Persistent>::Entity as ::jpql::Entity>);
+    let methods = quote! {
+        fn datum(&self) -> __p::Datum<'static> { __p::key_argument(self) }
+        fn null() -> __p::Datum<'static> { __p::absent_argument::<#entity::Key>() }
+        fn class(&self) -> ::core::option::Option<&'static __p::Descriptor> {
+            ::core::option::Option::Some(::jpql::Persistent::__class(self))
+        }
+    };
+    argument(ident, &quote!(#entity::Root), &methods)
+}

@@ -1,0 +1,225 @@
+//! Checks a definition against those of the types that it mentions.
+
+use jpql_core::diagnostic::suggest;
+use jpql_core::schema::{CollectionField, CollectionPlace, Definition, Field, FieldKind, Kind, TypeRef, names_field};
+use jpql_core::types::Scalar;
+use syn::{Error, Result};
+
+use crate::fields::Member;
+use crate::input::{Input, every};
+use crate::types::{missing_feature, spelled};
+
+pub struct Linked<'a> {
+    pub input: &'a Input,
+    /// By slot.
+    pub neighbours: Vec<Option<Definition>>,
+}
+
+impl Linked<'_> {
+    pub fn neighbour(&self, ty: TypeRef) -> Option<&Definition> {
+        self.neighbours.get(ty.slot()?)?.as_ref()
+    }
+
+    fn fail<T>(&self, slot: usize, problem: &str) -> Result<T> {
+        let ty = &self.input.slots[slot].ty;
+        Err(Error::new_spanned(ty, format!("`{}` {problem}", spelled(ty))))
+    }
+
+    pub fn verify(&self) -> Result<()> {
+        match &self.input.definition.kind {
+            Kind::Newtype(inner) => match (self.value(*inner)?.map(|inner| &inner.kind), inner.slot()) {
+                (Some(Kind::Entity(..) | Kind::Embeddable(_)), Some(slot)) => {
+                    self.fail(slot, "takes more than a column, so a newtype cannot wrap it")
+                }
+                _ => Ok(()),
+            },
+            Kind::Hierarchy(variants) => every(variants.iter().map(|slot| match &self.neighbours[*slot] {
+                Some(Definition { kind: Kind::Hierarchy(_), .. }) => Ok(None),
+                _ => self.entity(*slot),
+            }))
+            .map(drop),
+            _ => {
+                let hierarchy = self.input.definition.entity_options().and_then(|options| options.hierarchy);
+                let hierarchy = hierarchy.map(|slot| match self.neighbours[slot].as_ref().map(|any| &any.kind) {
+                    Some(Kind::Hierarchy(_) | Kind::Broken) => Ok(()),
+                    _ => self.fail(slot, "must be an enum with `#[derive(Hierarchy)]`"),
+                });
+                every(hierarchy.into_iter().chain(self.input.mapped().map(|(member, field)| self.field(member, field))))
+                    .map(drop)
+            }
+        }
+    }
+
+    /// The entity in `slot`; `None` if it has a mistake of its own.
+    fn entity(&self, slot: usize) -> Result<Option<&Definition>> {
+        match &self.neighbours[slot] {
+            Some(entity) if entity.is_entity() => Ok(Some(entity)),
+            Some(Definition { kind: Kind::Broken, .. }) => Ok(None),
+            Some(Definition { kind: Kind::Hierarchy(_), .. }) => {
+                self.fail(slot, "is a hierarchy enum: name its parent entity here")
+            }
+            _ => self.fail(slot, "is not an entity: add `#[derive(Entity)]` to it"),
+        }
+    }
+
+    /// The definition of a value's type, if it has one.
+    fn value(&self, ty: TypeRef) -> Result<Option<&Definition>> {
+        let TypeRef::Linked(guess, slot) = ty else { return Ok(None) };
+        match (self.neighbour(ty), guess.map(|scalar| missing_feature(scalar, &self.input.definition.slots[slot]))) {
+            (Some(Definition { kind: Kind::Hierarchy(_), .. }), _) => self.entity(slot),
+            (Some(definition), _) => Ok(Some(definition)),
+            (None, Some(None)) => Ok(None),
+            (None, Some(Some(feature))) => self.fail(slot, &format!("needs jpql's feature {feature} or, if it is your own type, `#[derive(Basic)]`")),
+            (None, None) => self.fail(
+                slot,
+                "is not a type that jpql can map; derive `Basic` or `Embeddable` for it, or give the field a `#[jpql(sql_type = …)]` or `#[jpql(skip)]`",
+            ),
+        }
+    }
+
+    fn field(&self, member: &Member, field: &Field) -> Result<()> {
+        match &field.kind {
+            FieldKind::Value(ty) => self.value_field(member, field, *ty),
+            FieldKind::Parent(slot) => self.parent(*slot),
+            FieldKind::Reference(slot) => self.entity(*slot).map(drop),
+            FieldKind::InverseOne { target, mapped_by } => {
+                self.entity(*target)?.map_or(Ok(()), |target| self.mapped_by(member, target, mapped_by, false))
+            }
+            FieldKind::Collection(collection) => self.collection(member, collection),
+        }
+    }
+
+    fn value_field(&self, member: &Member, field: &Field, ty: TypeRef) -> Result<()> {
+        let fail = |message: String| Err(Error::new_spanned(&member.ty, message));
+        let (name, options) = (spelled(&member.ty), &field.options);
+        let can_generate = |ty: TypeRef| match ty {
+            TypeRef::Plain(scalar) | TypeRef::Known(scalar, _) | TypeRef::Custom(scalar, _) => {
+                scalar.is_integer() || scalar == Scalar::Uuid
+            }
+            TypeRef::Linked(..) => false,
+        };
+        match self.value(ty)?.map(|definition| (&definition.rust_name, &definition.kind)) {
+            Some((_, Kind::Broken)) => Ok(()),
+            Some((entity, Kind::Entity(..))) => fail(format!(
+                "`{entity}` is an entity: write `Ref<{entity}>` for a relation, or `#[jpql(extends)]` to inherit from it"
+            )),
+            Some((_, Kind::Embeddable(_))) if !options.names.is_empty() => {
+                fail("an embeddable has several columns: use `prefix` or `columns(…)`".to_owned())
+            }
+            Some((_, Kind::Embeddable(_))) if !field.generated => Ok(()),
+            _ if member.is_embedded || options.prefix.is_some() || !options.overrides.is_empty() => {
+                fail(format!("`{name}` is not an embeddable: derive `Embeddable` for it, or map it as one column"))
+            }
+            Some((_, Kind::Newtype(inner))) if can_generate(*inner) => Ok(()),
+            _ if field.generated && !can_generate(ty) => {
+                fail(format!("a generated key must be an integer or a `Uuid`, not `{name}`"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn parent(&self, slot: usize) -> Result<()> {
+        let is_mapped_superclass = self.neighbours[slot]
+            .as_ref()
+            .and_then(Definition::entity_options)
+            .is_some_and(|options| options.mapped_superclass);
+        let Some(parent) = (if is_mapped_superclass { self.neighbours[slot].as_ref() } else { self.entity(slot)? })
+        else {
+            return Ok(());
+        };
+        let own = &self.input.definition;
+        let has_key = |definition: &Definition| definition.fields().iter().any(|field| field.id);
+        let sets_strategy = own
+            .entity_options()
+            .is_some_and(|options| options.strategy.is_some() || options.discriminator_column.is_some());
+        match parent.entity_options() {
+            _ if has_key(own) && (has_key(parent) || parent.is_entity()) => self.fail(slot, "has the key already: remove `id` from this struct's fields"),
+            _ if own.is_entity() && !has_key(own) && !has_key(parent) && parent.parent().is_none() => self.fail(slot, "has no key to inherit: put `#[jpql(id)]` on a field"),
+            Some(options) if !options.mapped_superclass && options.hierarchy.is_none() => self.fail(
+                slot,
+                "needs `#[jpql(hierarchy = …)]` to have subclasses, or `#[jpql(mapped_superclass)]` if it only lends its fields",
+            ),
+            _ if parent.is_entity() && sets_strategy => self.fail(slot, "or its own root decides `inheritance` and `discriminator_column`: remove them here"),
+            _ => Ok(()),
+        }
+    }
+
+    fn collection(&self, member: &Member, collection: &CollectionField) -> Result<()> {
+        collection.key.map(|key| self.value(key)).transpose()?;
+        let fail = |message: &str| Err(Error::new_spanned(&member.ty, message));
+        let element = self.value(collection.element)?;
+        match (element.filter(|element| element.is_entity()), &collection.place) {
+            _ if element.is_some_and(|element| matches!(element.kind, Kind::Broken)) => Ok(()),
+            (Some(target), CollectionPlace::MappedBy(path)) => self.mapped_by(member, target, path, true),
+            (Some(target), CollectionPlace::Default) => {
+                let example =
+                    self.owning_fields(target, true).first().map_or("…".to_owned(), |field| (*field).to_owned());
+                fail(&format!(
+                    "say where this relation is stored: `#[jpql(mapped_by = {example})]`, `join_table` or `join_column`"
+                ))
+            }
+            (None, CollectionPlace::MappedBy(_)) => {
+                fail("`mapped_by` needs a collection of entities; other values lie in a `collection_table`")
+            }
+            (None, _) if collection.map_key.is_some() => {
+                fail("`map_key` names a field of an entity; use `key_column` here")
+            }
+            (None, _)
+                if element.is_some_and(|element| {
+                    element
+                        .fields()
+                        .iter()
+                        .any(|field| !matches!(field.kind, FieldKind::Value(_) | FieldKind::Reference(_)))
+                }) =>
+            {
+                fail("an embeddable in a collection has no key, so it cannot hold collections or inverse relations")
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The fields of `target` that could own a relation to this type. A name can be an alias or a superclass, so
+    /// another name counts against a field only where this is a plain entity.
+    fn owning_fields<'t>(&self, target: &'t Definition, is_many: bool) -> Vec<&'t str> {
+        let own = &self.input.definition;
+        let points_here = |field: &&Field| match &field.kind {
+            FieldKind::Reference(slot) => target.slots[*slot] == own.rust_name,
+            FieldKind::Collection(other) if is_many && matches!(other.place, CollectionPlace::Table(_)) => {
+                other.element.slot().is_some_and(|slot| target.slots[slot] == own.rust_name)
+            }
+            _ => false,
+        };
+        target.fields().iter().filter(points_here).map(|field| field.name.as_str()).collect()
+    }
+
+    /// What the target's own fields cannot decide is checked by the first query that uses the relation.
+    fn mapped_by(&self, member: &Member, target: &Definition, path: &[String], is_many: bool) -> Result<()> {
+        let (written, name, own) = (path.first().map_or("", String::as_str), &target.rust_name, &self.input.definition);
+        let candidates = self.owning_fields(target, is_many);
+        let problem =
+            match target.fields().iter().find(|field| names_field(written, &field.name)).map(|field| &field.kind) {
+                None if target.parent().is_some() => return Ok(()),
+                None => format!("`{name}` has no field `{written}`"),
+                Some(FieldKind::Value(TypeRef::Linked(..))) if path.len() > 1 => return Ok(()),
+                Some(_) if path.len() == 1 && candidates.iter().any(|candidate| names_field(written, candidate)) => {
+                    return Ok(());
+                }
+                Some(FieldKind::Reference(slot))
+                    if own.is_entity() && own.parent().is_none() && !candidates.is_empty() =>
+                {
+                    format!("`{name}.{written}` refers to `{}`, not to `{}`", target.slots[*slot], own.rust_name)
+                }
+                Some(FieldKind::Reference(_)) => return Ok(()),
+                Some(FieldKind::Collection(other)) if is_many && matches!(other.place, CollectionPlace::Table(_)) => {
+                    return Ok(());
+                }
+                Some(_) => format!("`{name}.{written}` does not own a relation"),
+            };
+        let advice = match candidates.as_slice() {
+            [] => format!("`mapped_by` names the `Ref<{}>` field of `{name}`", own.rust_name),
+            [only] => format!("did you mean `{only}`?"),
+            _ => suggest(written, &candidates, "it can be"),
+        };
+        Err(Error::new(member.mapped_by_span, format!("{problem}; {advice}")))
+    }
+}

@@ -1,0 +1,241 @@
+//! Pairs a query's parameters with the macro's arguments, and has rustc check each argument where it stands.
+
+use jpql_core::check::{Cardinality, Expected, Origin, Parameter};
+use jpql_core::diagnostic::{Diagnostic, suggest};
+use jpql_core::syntax::ast::ParameterName;
+use jpql_core::types::{Identity, Scalar, Type};
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::ext::IdentExt;
+use syn::parse::{ParseStream, Parser};
+use syn::spanned::Spanned;
+use syn::{Expr, Lit, LitStr, Token};
+
+use crate::gather::{Call, Known, identifier};
+use crate::rows::{codec, kind, value_type};
+
+type Mistakes = Vec<(Span, String)>;
+
+struct Given {
+    name: ParameterName,
+    /// Where its name stands, or else its value.
+    span: Span,
+    value: Expr,
+}
+
+pub struct Bound {
+    /// They evaluate the arguments once each, in the order in which they are written.
+    pub statements: TokenStream,
+    /// One for each parameter.
+    pub values: Vec<Ident>,
+}
+
+fn local(name: &str, position: usize) -> Ident {
+    Ident::new(&format!("__{name}{position}"), Span::mixed_site())
+}
+
+/// The variable that has the type of a parameter which the query gives none.
+pub fn witness(parameter: usize) -> Ident {
+    local("type", parameter)
+}
+
+fn parse(input: ParseStream<'_>) -> syn::Result<Vec<Given>> {
+    let (mut given, mut position) = (Vec::new(), 0);
+    while !input.is_empty() {
+        let span = input.span();
+        let name = if input.peek2(Token![=])
+            && !input.peek2(Token![==])
+            && (input.peek(Ident::peek_any) || input.peek(LitStr))
+        {
+            let name = if input.peek(LitStr) {
+                input.parse::<LitStr>()?.value()
+            } else {
+                Ident::parse_any(input)?.unraw().to_string()
+            };
+            input.parse::<Token![=]>()?;
+            ParameterName::Named(name)
+        } else {
+            position += 1;
+            ParameterName::Positional(position)
+        };
+        given.push(Given { name, span, value: input.parse()? });
+        if !input.is_empty() {
+            input.parse::<Token![,]>()?;
+        }
+    }
+    Ok(given)
+}
+
+fn name_of(parameter: &Parameter) -> Option<&ParameterName> {
+    match &parameter.origin {
+        Origin::Given(name) | Origin::ClassOf(name) => Some(name),
+        Origin::Variant(..) => None,
+    }
+}
+
+/// The written arguments, and then a captured variable for each named parameter that has none.
+fn complete(call: &Call, parameters: &[Parameter]) -> Result<Vec<Given>, Mistakes> {
+    let mut given = parse.parse2(call.arguments.stream()).map_err(|error| vec![(error.span(), error.to_string())])?;
+    let is_given = |name: &ParameterName, given: &[Given]| given.iter().any(|argument| argument.name == *name);
+    let open: Vec<&ParameterName> =
+        parameters.iter().filter_map(name_of).filter(|name| !is_given(name, &given)).collect();
+    let mut mistakes = Vec::new();
+    for (position, Given { name, span, .. }) in given.iter().enumerate() {
+        if is_given(name, &given[..position]) {
+            mistakes.push((*span, format!("`{name}` is given twice")));
+        } else if !parameters.iter().any(|parameter| name_of(parameter) == Some(name)) {
+            mistakes.push((*span, unused(name, &open)));
+        }
+    }
+    if !mistakes.is_empty() {
+        return Err(mistakes);
+    }
+    let span = call.literal.span();
+    for (parameter, name) in parameters.iter().filter_map(|parameter| Some((parameter, name_of(parameter)?))) {
+        let advice = match name {
+            _ if is_given(name, &given) => continue,
+            ParameterName::Named(text) if let Some(variable) = identifier(text, span) => {
+                given.push(Given { name: name.clone(), span, value: Expr::Verbatim(variable.into_token_stream()) });
+                continue;
+            }
+            ParameterName::Named(text) => format!("add `{text:?} = …` after the query"),
+            ParameterName::Positional(_) => "list the values after the query, in order".to_owned(),
+        };
+        mistakes.push((
+            span,
+            Diagnostic::new(parameter.span, format!("`{name}` has no argument"), advice).render(&call.text),
+        ));
+    }
+    if mistakes.is_empty() { Ok(given) } else { Err(mistakes) }
+}
+
+fn unused(name: &ParameterName, open: &[&ParameterName]) -> String {
+    let names: Vec<&str> = open
+        .iter()
+        .filter_map(|name| if let ParameterName::Named(text) = name { Some(text.as_str()) } else { None })
+        .collect();
+    let advice = match (name, names.first()) {
+        (ParameterName::Named(text), Some(_)) => suggest(text, &names, "still without a value:"),
+        (ParameterName::Positional(_), Some(first)) => format!("name this argument: `{first} = …`"),
+        (ParameterName::Named(_), None) if !open.is_empty() => {
+            "positional parameters take their values without names".to_owned()
+        }
+        (_, None) => "remove this argument".to_owned(),
+    };
+    format!("the query has no parameter `{name}`; {advice}")
+}
+
+pub fn bind(call: &Call, known: &Known, parameters: &[Parameter]) -> Result<Bound, Mistakes> {
+    let mut statements = TokenStream::new();
+    for (position, Given { name, value, .. }) in complete(call, parameters)?.iter().enumerate() {
+        let uses: Vec<(usize, &Parameter)> =
+            parameters.iter().enumerate().filter(|(_, parameter)| name_of(parameter) == Some(name)).collect();
+        let mut reference = None;
+        if !matches!(uses.as_slice(), [(_, only)] if only.ty.is_some()) && !is_none(value) {
+            let variable = Ident::new(&format!("__argument{position}"), Span::mixed_site().located_at(value.span()));
+            statements.extend(quote!(let #variable = &(#value);));
+            reference = Some(variable);
+        }
+        for (position, parameter) in uses {
+            let (datum, variable) = (datum(known, parameter, value, reference.as_ref()), local("value", position));
+            statements.extend(quote!(let #variable = #datum;));
+            if let (None, Some(reference)) = (&parameter.ty, &reference) {
+                let witness = witness(position);
+                statements.extend(quote!(let #witness = ::jpql::__private::owned(#reference);));
+            }
+        }
+    }
+    for (position, parameter) in parameters.iter().enumerate() {
+        if let (Origin::Variant(variant, _), Some(Expected::Value(Type { identity: Identity::Custom(slot), .. }))) =
+            (&parameter.origin, &parameter.ty)
+        {
+            let variant = identifier(variant, call.literal.span())
+                .ok_or_else(|| vec![(call.literal.span(), format!("`{variant}` is no variant"))])?;
+            let (variable, codec, ty) =
+                (local("value", position), codec(known, *slot), known.slot_type(slot.owner, slot.index));
+            statements
+                .extend(quote!(let #variable = #codec.one::<::jpql::__private::kind::Plain, #ty>(&<#ty>::#variant);));
+        }
+    }
+    Ok(Bound { statements, values: (0..parameters.len()).map(|position| local("value", position)).collect() })
+}
+
+fn is_none(value: &Expr) -> bool {
+    matches!(value, Expr::Path(path) if path.path.is_ident("None"))
+}
+
+/// An empty list, which says nothing of its items' type.
+fn is_empty_list(value: &Expr) -> bool {
+    match value {
+        Expr::Reference(reference) => is_empty_list(&reference.expr),
+        Expr::Array(array) => array.elems.is_empty(),
+        Expr::Macro(call) => call.mac.path.is_ident("vec") && call.mac.tokens.is_empty(),
+        _ => false,
+    }
+}
+
+/// Whether `value` is a number without a suffix, which takes the parameter's own type.
+fn is_bare_number(value: &Expr, scalar: Scalar) -> bool {
+    match value {
+        Expr::Unary(unary) => matches!(unary.op, syn::UnOp::Neg(_)) && is_bare_number(&unary.expr, scalar),
+        Expr::Group(group) => is_bare_number(&group.expr, scalar),
+        Expr::Lit(literal) => match &literal.lit {
+            Lit::Int(number) => number.suffix().is_empty() && scalar.is_integer(),
+            Lit::Float(number) => number.suffix().is_empty() && scalar.is_floating(),
+            _ => false,
+        },
+        _ => false,
+    }
+}
+
+fn datum(known: &Known, parameter: &Parameter, value: &Expr, reference: Option<&Ident>) -> TokenStream {
+    let span = value.span();
+    let presence = if parameter.required {
+        quote!(::jpql::__private::kind::Plain)
+    } else {
+        quote!(::jpql::__private::kind::Optional)
+    };
+    let argument = reference.map_or_else(|| quote!(&(#value)), ToTokens::to_token_stream);
+    let cardinality = parameter.cardinality.unwrap_or(Cardinality::One);
+    let wanted = match (&parameter.origin, parameter.wanted()) {
+        (Origin::ClassOf(_), wanted) => {
+            let root = match wanted {
+                Some(Expected::Value(Type { identity: Identity::EntityType(root), .. })) if root != usize::MAX => {
+                    known.rust_type(root)
+                }
+                _ => quote!(_),
+            };
+            return quote_spanned!(span=> ::jpql::__private::class_of::<#root, _>(#argument));
+        }
+        _ if cardinality != Cardinality::One && is_empty_list(value) => {
+            return quote!(::jpql::__private::Datum::List(::std::vec::Vec::new()));
+        }
+        (_, Some(Expected::Value(Type { identity: Identity::Custom(slot), .. }))) => {
+            let (codec, ty) = (codec(known, slot), known.slot_type(slot.owner, slot.index));
+            let argument = if is_none(value) { quote!(&::core::option::Option::<#ty>::None) } else { argument };
+            return match cardinality {
+                Cardinality::One => quote!(#codec.one::<#presence, _>(#argument)),
+                _ => quote!(#codec.many(#argument)),
+            };
+        }
+        _ if is_none(value) && !parameter.required => return quote!(::jpql::__private::Datum::Null),
+        (_, None) => return quote!(::jpql::__private::untyped::<#presence, _>(#argument)),
+        (_, Some(Expected::Entity(entity))) => known.rust_type(entity.class.root()),
+        (_, Some(Expected::Embedded(composite))) => known.rust_type(composite.definition),
+        (_, Some(Expected::Value(ty))) => {
+            let is_standard = matches!(ty.identity, Identity::Plain | Identity::Known(_));
+            let own = value_type(known, ty).filter(|_| !is_standard || ty.scalar.is_integer());
+            let wanted = own.unwrap_or_else(|| kind(ty.scalar));
+            if is_standard && cardinality == Cardinality::One && is_bare_number(value, ty.scalar) {
+                return quote!(::jpql::__private::one::<#wanted, #presence, #wanted>(#argument));
+            }
+            wanted
+        }
+    };
+    let function = match cardinality {
+        Cardinality::One => quote!(one),
+        Cardinality::Many => quote!(many),
+        Cardinality::Either => quote!(one_or_many),
+    };
+    quote!(::jpql::__private::#function::<#wanted, #presence, _>(#argument))
+}

@@ -1,0 +1,63 @@
+//! Turns a compiled query into data and one call, so that there is little for rustc to do.
+
+use jpql_core::Compiled;
+use jpql_core::check::RowType;
+use jpql_core::wire::Wire;
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{quote, quote_spanned};
+
+use crate::gather::{Call, Known};
+use crate::{arguments, rows};
+
+/// An expression of the error type, which rustc says nothing further about.
+pub fn errors(errors: impl IntoIterator<Item = (Span, String)>) -> TokenStream {
+    let errors = errors.into_iter().map(|(span, message)| quote_spanned!(span=> ::core::compile_error!(#message)));
+    quote!({ #(#errors);* })
+}
+
+pub fn query(call: &Call, known: &Known, compiled: &Compiled) -> TokenStream {
+    let program = compiled.program.encode();
+    if !cfg!(feature = "numeric")
+        && (program.contains("jpql_decimal")
+            || compiled.result.as_ref().is_some_and(|(row, _)| rows::has_big_number(row)))
+    {
+        return errors([(
+            call.literal.span(),
+            "this query computes with decimals: enable jpql's feature `numeric`".to_owned(),
+        )]);
+    }
+    let bound = match arguments::bind(call, known, &compiled.parameters) {
+        Ok(bound) => bound,
+        Err(mistakes) => return errors(mistakes),
+    };
+    let needs = compiled.needs.iter().map(|need| Ident::new(&format!("{need:?}"), Span::call_site()));
+    let needs = quote!((#(::jpql::needs::#needs),*));
+    let (statements, values) = (&bound.statements, &bound.values);
+    let given = quote!(&__JPQL, ::std::vec::Vec::from([#(#values),*]));
+    let mut query =
+        match compiled.result.as_ref().map(|(row, _)| (row, rows::Rows { known, span: call.literal.span() })) {
+            None => quote!(::jpql::__private::mutation::<#needs>(#given)),
+            Some((row, rows)) => match (rows.self_decoding(row), rows.decoder(row)) {
+                (Some(row), _) => quote!(::jpql::__private::select::<#row, #needs>(#given)),
+                (None, Ok(decode)) => quote!(::jpql::__private::select_with::<_, #needs>(#given, #decode)),
+                (None, Err(message)) => return errors([(call.literal.span(), message)]),
+            },
+        };
+    let items = match &compiled.result {
+        Some((RowType::Tuple(items), _)) => {
+            items.iter().enumerate().map(|(at, item)| (Some(syn::Index::from(at)), item)).collect()
+        }
+        other => Vec::from_iter(other.as_ref().map(|(row, _)| (None, row))),
+    };
+    for (position, item) in items {
+        if let RowType::Argument(parameter) = item {
+            let (witness, position) = (arguments::witness(*parameter), position.iter());
+            query = quote!(::jpql::__private::pinned(#query, #witness, |row| &(*row) #(.#position)*));
+        }
+    }
+    quote!({
+        static __JPQL: ::jpql::__private::Compiled = ::jpql::__private::Compiled::new(#program);
+        #statements
+        #query
+    })
+}

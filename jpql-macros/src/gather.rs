@@ -1,0 +1,327 @@
+//! Gets the schemas that a query needs, through rustc's own name resolution.
+//!
+//! Each derived type has a macro of its own name, which passes its schema on to the next macro of a chain, and a second,
+//! exported one, which passes on the schemas of the types that its fields mention. The compiler is run on what is known;
+//! if it lacks something, the expansion is a chain of such macros that ends in `resume!`, with all answers so far.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use jpql_core::check::Refusal;
+use jpql_core::model::{Gap, Model};
+use jpql_core::program::Dialect;
+use jpql_core::schema::{self, Definition};
+use jpql_core::syntax::{self, Parsed, ast};
+use jpql_core::types::DefinitionId;
+use jpql_core::wire::Wire;
+use proc_macro2::{Delimiter, Group, Ident, Literal, Span, TokenStream, TokenTree};
+use quote::{format_ident, quote, quote_spanned};
+
+use crate::expand;
+
+const DIALECTS: &[Dialect] = &[
+    #[cfg(feature = "sqlite")]
+    Dialect::Sqlite,
+    #[cfg(feature = "postgres")]
+    Dialect::Postgres,
+    #[cfg(feature = "mysql")]
+    Dialect::Mysql,
+    #[cfg(feature = "mariadb")]
+    Dialect::Mariadb,
+];
+
+/// Importing one of these through a glob is ambiguous, so such an entity's macro is called without a probe.
+const PRELUDE: &[&str] =
+    &["Box", "Option", "Result", "String", "Vec", "From", "Into", "Send", "Sync", "Drop", "Extend", "Future"];
+
+/// An editor's macro server lives long, so what is remembered has a limit.
+const MAX_REMEMBERED: usize = 8192;
+
+thread_local! {
+    // Both only spare work: a text has one tree, and a schema's name is a hash of all that it was made from.
+    static TREES: RefCell<HashMap<String, Rc<Parsed>>> = RefCell::default();
+    static SCHEMAS: RefCell<HashMap<String, Option<Arc<Definition>>>> = RefCell::default();
+}
+
+fn remembered<T: Clone>(memory: &mut HashMap<String, T>, key: &str, make: impl FnOnce() -> T) -> T {
+    if let Some(known) = memory.get(key) {
+        return known.clone();
+    }
+    if memory.len() >= MAX_REMEMBERED {
+        memory.clear();
+    }
+    memory.entry(key.to_owned()).or_insert_with(make).clone()
+}
+
+/// The call of the macro.
+pub struct Call {
+    pub strict: bool,
+    pub literal: Literal,
+    pub text: String,
+    pub arguments: Group,
+}
+
+/// How a definition was reached, which is also how its Rust type is spelled.
+enum Route {
+    Named(Ident),
+    Linked { owner: DefinitionId, slot: usize },
+}
+
+struct Reached {
+    /// The name of its schema macro.
+    id: String,
+    /// Its crate's `$crate`.
+    home: TokenTree,
+    route: Route,
+}
+
+#[derive(Default)]
+pub struct Known {
+    pub model: Model,
+    reached: Vec<Reached>,
+    /// The crates whose macros have a module to be found in.
+    scopes: Vec<String>,
+}
+
+pub fn start(input: TokenStream, strict: bool) -> TokenStream {
+    let mut tokens = input.into_iter();
+    let (first, comma) = (tokens.next(), tokens.next());
+    let span = first.as_ref().map_or_else(Span::call_site, TokenTree::span);
+    let Some((literal, text)) = first.and_then(string) else {
+        return expand::errors([(
+            span,
+            "the query must be a string literal; for one that is built at run time, use `Unit::query`".to_owned(),
+        )]);
+    };
+    if let Some(other) = comma.filter(|token| !matches!(token, TokenTree::Punct(comma) if comma.as_char() == ',')) {
+        return expand::errors([(other.span(), "expected a comma after the query".to_owned())]);
+    }
+    let call = Call { strict, literal, text, arguments: Group::new(Delimiter::Parenthesis, tokens.collect()) };
+    advance(&call, &mut Known::default(), Vec::new(), Vec::new())
+}
+
+/// The input is `strict "query" (arguments) [questions] answers…`.
+pub fn resume(input: TokenStream) -> TokenStream {
+    let mut tokens = input.into_iter();
+    let mut read = || {
+        let strict = tokens.next()?.to_string() == "true";
+        let (literal, text) = string(tokens.next()?)?;
+        let call = Call { strict, literal, text, arguments: group(tokens.next()?)? };
+        let questions: Vec<TokenTree> = group(tokens.next()?)?.stream().into_iter().collect();
+        let answers: Vec<TokenTree> = tokens.by_ref().collect();
+        let mut known = Known::default();
+        for (question, answer) in questions.iter().zip(&answers) {
+            known.learn(question, group(answer.clone())?)?;
+        }
+        Some(advance(&call, &mut known, questions, answers))
+    };
+    read().unwrap_or_else(|| {
+        expand::errors([(Span::call_site(), "jpql's macros and derives differ in version".to_owned())])
+    })
+}
+
+fn group(token: TokenTree) -> Option<Group> {
+    if let TokenTree::Group(group) = token { Some(group) } else { None }
+}
+
+/// A literal that has passed through `macro_rules!` arrives in an invisible group.
+fn string(token: TokenTree) -> Option<(Literal, String)> {
+    match token {
+        TokenTree::Group(group) if group.delimiter() == Delimiter::None => string(group.stream().into_iter().next()?),
+        TokenTree::Literal(literal) => match syn::Lit::new(literal.clone()) {
+            syn::Lit::Str(text) => Some((literal, text.value())),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+/// `name` as Rust would write it, if it can be an identifier at all.
+pub fn identifier(name: &str, span: Span) -> Option<Ident> {
+    match name {
+        "self" | "Self" | "crate" | "super" => Some(Ident::new(name, span)),
+        _ if name == "_" || !schema::is_rust_identifier(name) => None,
+        _ if name.starts_with(char::is_uppercase) => Some(Ident::new(name, span)),
+        _ if name != "gen" && syn::parse_str::<Ident>(name).is_ok() => Some(Ident::new(name, span)),
+        _ => Some(Ident::new_raw(name, span)),
+    }
+}
+
+fn nameable(name: &str, span: Span) -> Option<Ident> {
+    identifier(name, span).filter(|_| !["self", "Self", "crate", "super"].contains(&name))
+}
+
+impl Known {
+    /// A question is an entity's name, or the number of a definition whose links are wanted.
+    fn learn(&mut self, question: &TokenTree, answer: Group) -> Option<()> {
+        if let TokenTree::Ident(name) = question {
+            let meaning = self.add(&answer, Route::Named(name.clone()));
+            self.model.set_name(name.to_string().trim_start_matches("r#").to_owned(), meaning);
+            return Some(());
+        }
+        let owner: DefinitionId = question.to_string().parse().ok()?;
+        self.scopes.push(schema::home_of(&self.reached.get(owner)?.id).to_owned());
+        let mut links = Vec::new();
+        for (slot, answer) in self.model.definition(owner).links.clone().into_iter().zip(answer.stream()) {
+            let Some(answer) = group(answer) else {
+                self.model.set_broken(owner);
+                return Some(());
+            };
+            links.extend(self.add(&answer, Route::Linked { owner, slot }).map(|target| (slot, target)));
+        }
+        self.model.set_links(owner, links);
+        Some(())
+    }
+
+    /// An answer is `($crate name "schema")`, or `()` for a type that has none.
+    fn add(&mut self, answer: &Group, route: Route) -> Option<DefinitionId> {
+        let mut tokens = answer.stream().into_iter();
+        let (home, id) = (tokens.next()?, tokens.next()?.to_string());
+        if let Some(known) = self.reached.iter().position(|reached| reached.id == id) {
+            return Some(known);
+        }
+        let decode = || Definition::decode(&string(tokens.next()?)?.1).map(Arc::new);
+        let definition = SCHEMAS.with_borrow_mut(|schemas| remembered(schemas, &id, decode))?;
+        self.reached.push(Reached { id, home, route });
+        Some(self.model.add(definition))
+    }
+
+    pub fn rust_type(&self, id: DefinitionId) -> TokenStream {
+        match &self.reached[id].route {
+            Route::Named(name) => quote!(#name),
+            Route::Linked { owner, slot } => self.slot_type(*owner, *slot),
+        }
+    }
+
+    pub fn slot_type(&self, owner: DefinitionId, slot: usize) -> TokenStream {
+        let (owner, slot) = (self.rust_type(owner), Literal::usize_unsuffixed(slot));
+        quote!(<#owner as ::jpql::__private::Slot<#slot>>::Type)
+    }
+}
+
+/// The entity of a statement's first declaration, which is needed for certain.
+fn first_entity(parsed: &Parsed) -> Option<&str> {
+    let path = match parsed.statement.as_ref()? {
+        ast::Statement::Mutation(mutation) => &mutation.entity,
+        ast::Statement::Select(query) => match &query.body {
+            ast::Body::Select(select)
+                if query.with.is_empty()
+                    && let ast::Target::Path(path) = &select.from.first()?.target =>
+            {
+                path
+            }
+            _ => return None,
+        },
+    };
+    match &path.kind {
+        ast::ExprKind::Path { head: None, names } if names.len() == 1 => Some(&names[0].text),
+        _ => None,
+    }
+}
+
+fn advance(call: &Call, known: &mut Known, questions: Vec<TokenTree>, answers: Vec<TokenTree>) -> TokenStream {
+    let span = call.literal.span();
+    let parsed = TREES.with_borrow_mut(|trees| remembered(trees, &call.text, || Rc::new(syntax::parse(&call.text))));
+    // The first two questions are known without running the compiler.
+    let evident = match (questions.len(), first_entity(&parsed)) {
+        (0, Some(name)) if nameable(name, span).is_some() => Some(Gap::Name(name.to_owned())),
+        (1, Some(_)) if known.model.definitions().any(|(_, first)| first.is_entity() && !first.links.is_empty()) => {
+            Some(Gap::Links(vec![0]))
+        }
+        _ => None,
+    };
+    if let Some(gap) = evident {
+        return ask(call, known, &[gap], questions, &answers);
+    }
+    loop {
+        let options = jpql_core::Options { strict: call.strict, dialects: DIALECTS };
+        let Refusal { errors, gaps, unknown_entities } =
+            match jpql_core::compile(&call.text, &parsed, &known.model, options) {
+                Ok(compiled) => return expand::query(call, known, &compiled),
+                Err(refusal) => refusal,
+            };
+        if let Some(Gap::Broken(id)) = gaps.iter().find(|gap| matches!(gap, Gap::Broken(_))) {
+            let broken = known.rust_type(*id);
+            return quote!(::jpql::__private::poisoned::<<#broken as ::jpql::__private::Broken>::Error>());
+        }
+        if let Some(Gap::Name(name)) =
+            gaps.iter().find(|gap| matches!(gap, Gap::Name(name) if nameable(name, span).is_none()))
+        {
+            known.model.set_name(name.clone(), None);
+            continue;
+        }
+        if !gaps.is_empty() {
+            return ask(call, known, &gaps, questions, &answers);
+        }
+        // rustc knows which names are close, and what could be imported.
+        let mut messages: Vec<String> = errors.iter().map(|error| error.render(&call.text)).collect();
+        let mut explained = Vec::new();
+        for name in &unknown_entities {
+            match nameable(name, span) {
+                Some(name) => explained.push(quote_spanned!(span=> ::jpql::__private::unknown_entity::<#name>())),
+                None => messages.push(format!("`{name}` cannot be the name of an entity in Rust")),
+            }
+        }
+        explained.extend(
+            (!messages.is_empty() || explained.is_empty())
+                .then(|| expand::errors(messages.into_iter().map(|message| (span, message)))),
+        );
+        return quote!({ #(#explained);* });
+    }
+}
+
+fn ask(
+    call: &Call,
+    known: &mut Known,
+    gaps: &[Gap],
+    mut questions: Vec<TokenTree>,
+    answers: &[TokenTree],
+) -> TokenStream {
+    let (mut outer, mut inner, mut chain) = (TokenStream::new(), TokenStream::new(), Vec::new());
+    let mut wanted: Vec<DefinitionId> = Vec::new();
+    for gap in gaps {
+        match gap {
+            Gap::Links(ids) => wanted.extend(ids),
+            Gap::Name(text) if let Some(name) = nameable(text, call.literal.span()) => {
+                let probe = format_ident!("__jpql_{}", questions.len());
+                if PRELUDE.contains(&text.as_str()) || schema::in_editor() {
+                    chain.push(quote!(#name));
+                } else {
+                    // The import finds the dummy where there is no such type, and then the macro is the outer one.
+                    let dummy = Ident::new_raw(text, Span::call_site());
+                    outer.extend(quote! {
+                        #[allow(unused_imports)] use ::jpql::__private::absent as #probe;
+                        #[allow(dead_code, non_snake_case)] fn #dummy() {}
+                    });
+                    inner.extend(quote!(use #name as #probe;));
+                    chain.push(quote!(#probe));
+                }
+                questions.push(name.into());
+            }
+            _ => {}
+        }
+    }
+    wanted.sort_unstable();
+    wanted.dedup();
+    for id in wanted {
+        let Reached { id: name, home, .. } = &known.reached[id];
+        let (links, probe) = (format_ident!("{name}_links"), format_ident!("__jpql_{}", questions.len()));
+        let scope = format_ident!("__jpql_{}", schema::home_of(name));
+        if !known.scopes.iter().any(|known| known == schema::home_of(name)) {
+            known.scopes.push(schema::home_of(name).to_owned());
+            // rustc refuses a path straight to a macro that a macro has exported, but not one through a glob. The call in
+            // the module keeps look-ups there waiting until the derives are done.
+            outer.extend(quote!(mod #scope { pub(crate) use #home::*; #links! {} }));
+        }
+        // An import is resolved only after all macros that can be expanded have been, the other derives among them.
+        inner.extend(quote!(use #scope::#links as #probe;));
+        chain.push(quote!(#probe));
+        questions.push(Literal::usize_unsuffixed(id).into());
+    }
+    let Call { strict, literal, arguments, .. } = call;
+    let (first, rest) = (chain.first(), chain.iter().skip(1));
+    let next = quote!(#first! { #([#rest])* [::jpql::__private::resume] #strict #literal #arguments [#(#questions)*] #(#answers)* });
+    quote!({ #outer { #inner { #next } } })
+}

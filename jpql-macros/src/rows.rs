@@ -1,0 +1,150 @@
+//! The Rust type of a row and, where that type cannot decode itself, the code that does.
+
+use jpql_core::check::RowType;
+use jpql_core::types::{Identity, Scalar, Type, TypeSlot};
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+use quote::{quote, quote_spanned};
+
+use crate::gather::{Known, identifier};
+
+/// The run time decodes tuples up to this length by their type.
+const LONGEST_TUPLE: usize = 12;
+
+pub struct Rows<'a> {
+    pub known: &'a Known,
+    pub span: Span,
+}
+
+pub fn has_big_number(row: &RowType) -> bool {
+    match row {
+        RowType::Value(ty) => ty.scalar.is_big() && ty.identity == Identity::Plain,
+        RowType::Optional(inner) => has_big_number(inner),
+        RowType::Tuple(items) | RowType::Constructed { arguments: items, .. } => items.iter().any(has_big_number),
+        _ => false,
+    }
+}
+
+/// The marker that the run time has for a scalar's Rust types.
+pub fn kind(scalar: Scalar) -> TokenStream {
+    let name = Ident::new(if scalar == Scalar::Bytes { "u8" } else { scalar.name() }, Span::call_site());
+    match scalar {
+        Scalar::Text => quote!(::std::string::String),
+        Scalar::Bytes => quote!(::std::vec::Vec<::core::primitive::u8>),
+        _ if scalar.is_integer() || scalar.is_floating() || matches!(scalar, Scalar::Bool | Scalar::Char) => {
+            quote!(::core::primitive::#name)
+        }
+        _ => quote!(::jpql::__private::kind::#name),
+    }
+}
+
+pub fn codec(known: &Known, slot: TypeSlot) -> TokenStream {
+    let (owner, index) = (known.rust_type(slot.owner), Literal::usize_unsuffixed(slot.index));
+    quote!(<#owner as ::jpql::__private::CustomSlot<#index>>::CODEC)
+}
+
+/// `None` where the caller chooses the type.
+pub fn value_type(known: &Known, ty: Type) -> Option<TokenStream> {
+    Some(match (ty.identity, ty.scalar) {
+        (Identity::Known(slot) | Identity::Custom(slot), _) => known.slot_type(slot.owner, slot.index),
+        (Identity::Newtype(id) | Identity::Enum(id), _) => known.rust_type(id),
+        (Identity::EntityType(_), _) => quote!(::jpql::EntityType),
+        (_, Scalar::Decimal) => quote!(::jpql::__private::numeric::BigDecimal),
+        (_, Scalar::BigInteger) => quote!(::jpql::__private::numeric::BigInt),
+        (_, scalar) if scalar <= Scalar::Bytes => kind(scalar),
+        _ => return None,
+    })
+}
+
+impl Rows<'_> {
+    /// The type, if it implements `Decode` and leaves nothing to check.
+    pub fn self_decoding(&self, row: &RowType) -> Option<TokenStream> {
+        match row {
+            RowType::Value(Type { identity: Identity::Custom(_), .. }) | RowType::Constructed { .. } => None,
+            RowType::Value(ty) => value_type(self.known, *ty),
+            RowType::Entity(id) => {
+                Some(self.known.rust_type(*id)).map(|entity| quote!(<#entity as ::jpql::Entity>::Any))
+            }
+            RowType::Embeddable(id) => Some(self.known.rust_type(*id)),
+            RowType::Inferred | RowType::Argument(_) => Some(quote_spanned!(self.span=> _)),
+            RowType::Optional(inner) => self.self_decoding(inner).map(|inner| quote!(::core::option::Option<#inner>)),
+            RowType::Tuple(items) if items.len() > LONGEST_TUPLE => None,
+            RowType::Tuple(items) => items
+                .iter()
+                .map(|item| self.self_decoding(item))
+                .collect::<Option<Vec<_>>>()
+                .map(|items| quote!((#(#items,)*))),
+        }
+    }
+
+    pub fn decoder(&self, row: &RowType) -> Result<TokenStream, String> {
+        let [cells, shape] = locals();
+        let value = self.decode(row, &quote!(#shape))?;
+        Ok(quote!(|#cells, #shape| ::core::result::Result::Ok(#value)))
+    }
+
+    fn decode(&self, row: &RowType, shape: &TokenStream) -> Result<TokenStream, String> {
+        let [cells, inner_shape] = locals();
+        if let Some(ty) = self.self_decoding(row) {
+            return Ok(quote!(<#ty as ::jpql::__private::Decode>::decode(#cells, #shape)?));
+        }
+        let parts = |items: &[RowType]| -> Result<Vec<TokenStream>, String> {
+            items
+                .iter()
+                .enumerate()
+                .map(|(position, item)| self.decode(item, &quote!(::jpql::__private::part(#shape, #position))))
+                .collect()
+        };
+        Ok(match row {
+            RowType::Value(ty) => self.decode_value(*ty, false, shape),
+            RowType::Optional(inner) if let RowType::Value(ty) = **inner => self.decode_value(ty, true, shape),
+            RowType::Optional(inner) => {
+                let value = self.decode(inner, &quote!(#inner_shape))?;
+                quote!(match #cells.present(#shape) {
+                    ::core::option::Option::Some(#inner_shape) => ::core::option::Option::Some(#value),
+                    ::core::option::Option::None => ::core::option::Option::None,
+                })
+            }
+            RowType::Tuple(items) => parts(items).map(|items| quote!((#(#items,)*)))?,
+            RowType::Constructed { path, fields, arguments } => {
+                let values = parts(arguments)?.into_iter().zip(arguments).map(|(value, argument)| match argument {
+                    RowType::Argument(_) => value,
+                    _ => quote_spanned!(self.span=> ::jpql::__private::Pass::pass(#value, 0)),
+                });
+                let (path, fields) = (self.names(path)?, self.names(fields)?);
+                match fields.is_empty() {
+                    true => quote_spanned!(self.span=> #(#path)::*::new(#(#values),*)),
+                    false => quote_spanned!(self.span=> #(#path)::* { #(#fields: #values),* }),
+                }
+            }
+            _ => TokenStream::new(),
+        })
+    }
+
+    fn decode_value(&self, ty: Type, optional: bool, shape: &TokenStream) -> TokenStream {
+        let [cells, _] = locals();
+        let name = |plain: &str| Ident::new(&format!("{plain}{}", if optional { "_optional" } else { "" }), self.span);
+        if let Identity::Custom(slot) = ty.identity {
+            let (codec, decode) = (codec(self.known, slot), name("decode"));
+            return quote!(#codec.#decode(#cells, #shape)?);
+        }
+        let (chosen, kind) = (
+            name("chosen"),
+            if ty.scalar == Scalar::Timestamp { quote!(::jpql::__private::kind::Moment) } else { kind(ty.scalar) },
+        );
+        let call = quote_spanned!(self.span=> ::jpql::__private::#chosen::<_, #kind>(#cells, #shape));
+        quote!(#call?)
+    }
+
+    fn names(&self, names: &[String]) -> Result<Vec<Ident>, String> {
+        names
+            .iter()
+            .map(|name| {
+                identifier(name, self.span).ok_or_else(|| format!("`{name}`, after NEW, is not a name in Rust"))
+            })
+            .collect()
+    }
+}
+
+fn locals() -> [Ident; 2] {
+    ["__row", "__shape"].map(|name| Ident::new(name, Span::mixed_site()))
+}

@@ -1,0 +1,197 @@
+//! diesel-async's connections.
+
+use std::marker::PhantomData;
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
+
+use diesel::QueryResult;
+use diesel_async::TransactionManager;
+use futures_util::Stream;
+use jpql_core::program::Dialect;
+
+use super::{Executor, Job, RowSink, Session, Step, Transaction, Work, function_probe, lacks_function, via};
+use crate::backend::{Backend, Cells, DieselRow, Driver};
+use crate::run::statement::{Statement, submit};
+
+/// A diesel-async connection, pooled or not. rustc infers `Via`; a generic function only has to declare it.
+#[diagnostic::on_unimplemented(
+    message = "jpql cannot run a query on `{Self}`",
+    label = "expected a diesel-async connection of a backend whose feature is on"
+)]
+pub trait AsyncConnection<Via>: diesel_async::AsyncConnection<Backend: Backend> {
+    /// Gives a SQLite connection jpql's functions.
+    #[doc(hidden)]
+    fn __register(&mut self) -> Work<'_, ()> {
+        nothing_to_register(self)
+    }
+}
+
+pub fn nothing_to_register<C>(_: &mut C) -> Work<'_, ()> {
+    Box::pin(async { Ok(()) })
+}
+
+impl<C: diesel_async::AsyncConnection<Backend: via::ServerBackend>> AsyncConnection<via::Server> for C {}
+
+#[cfg(feature = "sqlite")]
+type AsyncSqlite = diesel_async::sync_connection_wrapper::SyncConnectionWrapper<diesel::SqliteConnection>;
+
+#[cfg(feature = "sqlite")]
+impl AsyncConnection<via::Sqlite> for AsyncSqlite {
+    fn __register(&mut self) -> Work<'_, ()> {
+        self.spawn_blocking(crate::backend::sqlite::functions::register)
+    }
+}
+
+#[cfg(feature = "sqlite")]
+impl<C> AsyncConnection<via::PooledSqlite> for C
+where
+    C: diesel_async::AsyncConnection<Backend = diesel::sqlite::Sqlite> + std::ops::DerefMut<Target = AsyncSqlite>,
+{
+    fn __register(&mut self) -> Work<'_, ()> {
+        self.spawn_blocking(crate::backend::sqlite::functions::register)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<C: AsyncConnection<Via>, Via> Executor<via::Async<Via>> for C {
+    type Backend = C::Backend;
+    type Output<'c, T: 'c>
+        = Work<'c, T>
+    where
+        C: 'c;
+
+    fn __run<'c, J: Job + 'c>(&'c mut self, job: J) -> Work<'c, J::Output> {
+        run(self, C::__register, job)
+    }
+}
+
+type Register<C> = for<'a> fn(&'a mut C) -> Work<'a, ()>;
+
+pub fn run<'c, C, J>(connection: &'c mut C, register: Register<C>, mut job: J) -> Work<'c, J::Output>
+where
+    C: diesel_async::AsyncConnection<Backend: Backend>,
+    J: Job + 'c,
+{
+    Box::pin(async move {
+        job.start(&mut Async { connection, register }).await?;
+        job.finish()
+    })
+}
+
+/// The rows of a running statement.
+pub trait Cursor: Send {
+    /// Calls `read` with the next row; `false` if there is none.
+    fn poll_advance(&mut self, context: &mut Context<'_>, read: &mut dyn FnMut(&dyn Cells)) -> Poll<QueryResult<bool>>;
+}
+
+struct DieselCursor<'c, S, B>(Pin<Box<S>>, PhantomData<fn(&'c B)>);
+
+impl<'c, S: Stream<Item = QueryResult<R>> + Send, R: diesel::row::Row<'c, B>, B: Backend> Cursor
+    for DieselCursor<'c, S, B>
+{
+    fn poll_advance(&mut self, context: &mut Context<'_>, read: &mut dyn FnMut(&dyn Cells)) -> Poll<QueryResult<bool>> {
+        let row = ready!(self.0.as_mut().poll_next(context)).transpose()?;
+        Poll::Ready(Ok(row.map(|row| read(&DieselRow::<_, B>::new(row))).is_some()))
+    }
+}
+
+/// Written without `async`, which cannot show that diesel-async's generic streams are `Send`.
+fn cursor<'c, F, S, R, B>(loading: F) -> Work<'c, Box<dyn Cursor + 'c>>
+where
+    F: Future<Output = QueryResult<S>> + Send + 'c,
+    S: Stream<Item = QueryResult<R>> + Send + 'c,
+    R: diesel::row::Row<'c, B>,
+    B: Backend,
+{
+    let erase = |rows: S| Box::new(DieselCursor::<S, B>(Box::pin(rows), PhantomData)) as Box<dyn Cursor>;
+    Box::pin(futures_util::TryFutureExt::map_ok(loading, erase))
+}
+
+fn load<'c, C: diesel_async::AsyncConnection<Backend: Backend>>(
+    connection: &'c mut C,
+    statement: &'c Statement<'c>,
+) -> Work<'c, Box<dyn Cursor + 'c>> {
+    cursor::<_, _, _, C::Backend>(submit(statement, |fragment| connection.load(fragment)))
+}
+
+async fn drain(loading: Work<'_, Box<dyn Cursor + '_>>, sink: &mut RowSink<'_>) -> QueryResult<()> {
+    let mut rows = loading.await?;
+    let each_row = |context: &mut Context<'_>| loop {
+        let mut taken = Ok(());
+        if !ready!(rows.poll_advance(context, &mut |cells| taken = sink(cells)))? {
+            return Poll::Ready(Ok(()));
+        }
+        taken?;
+    };
+    std::future::poll_fn(each_row).await
+}
+
+fn execute<'c, C: diesel_async::AsyncConnection<Backend: Backend>>(
+    connection: &'c mut C,
+    statement: &'c Statement<'c>,
+) -> Work<'c, usize> {
+    Box::pin(submit(statement, |fragment| connection.execute_returning_count(fragment)))
+}
+
+struct Async<'c, C> {
+    connection: &'c mut C,
+    register: Register<C>,
+}
+
+/// A missing function fails a statement before it runs, so trying again is safe.
+impl<C: diesel_async::AsyncConnection<Backend: Backend>> Session for Async<'_, C> {
+    fn dialect(&self) -> Dialect {
+        C::Backend::DIALECT
+    }
+
+    fn fetch<'a>(&'a mut self, statement: &'a Statement<'a>, sink: &'a mut RowSink<'a>) -> Step<'a, ()> {
+        Step::Pending(Box::pin(async move {
+            let outcome = drain(load(self.connection, statement), sink).await;
+            if !lacks_function(&outcome) {
+                return outcome;
+            }
+            (self.register)(self.connection).await?;
+            drain(load(self.connection, statement), sink).await
+        }))
+    }
+
+    fn execute<'a>(&'a mut self, statement: &'a Statement<'a>) -> Step<'a, usize> {
+        Step::Pending(Box::pin(async move {
+            let outcome = execute(self.connection, statement).await;
+            if !lacks_function(&outcome) {
+                return outcome;
+            }
+            (self.register)(self.connection).await?;
+            execute(self.connection, statement).await
+        }))
+    }
+
+    fn transaction(&mut self, action: Transaction) -> Step<'_, ()> {
+        Step::Pending(match action {
+            Transaction::Begin => Box::pin(C::TransactionManager::begin_transaction(self.connection)),
+            Transaction::Commit => Box::pin(C::TransactionManager::commit_transaction(self.connection)),
+            Transaction::Rollback => Box::pin(C::TransactionManager::rollback_transaction(self.connection)),
+        })
+    }
+}
+
+pub fn open<'c, C: AsyncConnection<Via>, Via>(
+    connection: &'c mut C,
+    statement: Statement<'static>,
+) -> Work<'c, Box<dyn Cursor + 'c>> {
+    let register: Register<C> = C::__register;
+    Box::pin(async move {
+        // A cursor borrows the connection, so it is too late to register functions once it has failed.
+        if C::Backend::DIALECT == Dialect::Sqlite && statement.uses_own_functions() {
+            Async { connection: &mut *connection, register }.fetch(&function_probe(), &mut |_| Ok(())).await?;
+        }
+        load_owned(connection, statement).await
+    })
+}
+
+fn load_owned<'c, C: diesel_async::AsyncConnection<Backend: Backend>>(
+    connection: &'c mut C,
+    statement: Statement<'static>,
+) -> Work<'c, Box<dyn Cursor + 'c>> {
+    cursor::<_, _, _, C::Backend>(submit(statement, |fragment| connection.load(fragment)))
+}

@@ -1,0 +1,331 @@
+//! Which Rust values a parameter takes. The macro says what it needs, and these traits have rustc check it.
+
+use std::borrow::Cow;
+use std::collections::{BTreeSet, HashSet, VecDeque};
+use std::marker::PhantomData;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use jpql_core::types::Scalar;
+
+use super::basic::{Basic, static_text};
+use super::{Descriptor, Entity, Persistent};
+use crate::datum::Datum;
+
+/// The kinds that several Rust types, or those of optional crates, belong to.
+pub mod kind {
+    pub struct BigInt;
+    pub struct BigDecimal;
+    pub struct Date;
+    pub struct Time;
+    pub struct Timestamp;
+    pub struct Instant;
+    /// A timestamp that a query makes, which can be read with or without a zone.
+    pub struct Moment;
+    pub struct Uuid;
+    pub struct Json;
+    pub struct List<Item>(Item);
+    pub struct Plain;
+    pub struct Optional;
+}
+
+use kind::{List, Optional, Plain};
+
+/// An argument's type, for the checks on a query that was built at run time.
+#[derive(Clone, Copy)]
+pub struct Given {
+    pub(crate) scalar: Scalar,
+    pub(crate) descriptor: Option<&'static Descriptor>,
+    pub(crate) is_list: bool,
+}
+
+impl Given {
+    pub fn basic<T: Basic>() -> Self {
+        Self { scalar: T::SCALAR, descriptor: T::DESCRIPTOR.map(|descriptor| descriptor()), is_list: false }
+    }
+
+    pub fn described(descriptor: &'static Descriptor) -> Self {
+        Self { scalar: Scalar::Unknown, descriptor: Some(descriptor), is_list: false }
+    }
+}
+
+/// A value that a query can take: a basic value, an entity, a `Ref`, a list of these, or an `Option`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be a query's argument",
+    label = "pass a basic value, an entity, a `Ref`, a list of these, or an `Option`"
+)]
+pub trait Argument {
+    type Kind;
+    /// The kind of a list's items, and otherwise `Kind` again.
+    type Item;
+    type Presence;
+    /// What `SELECT :argument` gives.
+    type Owned;
+
+    fn given() -> Given;
+    fn datum(&self) -> Datum<'static>;
+
+    fn null() -> Datum<'static> {
+        Datum::Null
+    }
+
+    /// An entity's own class.
+    fn class(&self) -> Option<&'static Descriptor> {
+        None
+    }
+
+    fn list<'a>(items: impl Iterator<Item = &'a Self>) -> Datum<'static>
+    where
+        Self: 'a,
+    {
+        Datum::List(items.map(Self::datum).collect())
+    }
+
+    fn given_list() -> Given {
+        Given { is_list: true, ..Self::given() }
+    }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "the query needs `{Wanted}` here, but this argument is `{Self}`",
+    label = "expected `{Wanted}`, a reference to one, or a narrower number"
+)]
+pub trait Fits<Wanted> {}
+
+#[diagnostic::on_unimplemented(
+    message = "the query needs a list of `{Wanted}` here, but this argument is `{Self}`",
+    label = "pass a slice, an array or a `Vec` of `{Wanted}`"
+)]
+pub trait ListOf<Wanted> {}
+
+#[diagnostic::on_unimplemented(
+    message = "this argument cannot be an `Option`: NULL would reach a result or a field that is not one",
+    label = "unwrap it, or give it a default in the query with COALESCE"
+)]
+pub trait Allows<Wanted> {}
+
+#[diagnostic::do_not_recommend]
+impl<Item: Fits<Wanted>, Wanted> ListOf<Wanted> for List<Item> {}
+#[diagnostic::do_not_recommend]
+impl Allows<Plain> for Plain {}
+#[diagnostic::do_not_recommend]
+impl<Presence> Allows<Optional> for Presence {}
+
+#[inline]
+pub fn one<Wanted, Presence, A>(argument: &A) -> Datum<'static>
+where
+    A: Argument<Kind: Fits<Wanted>, Presence: Allows<Presence>> + ?Sized,
+{
+    argument.datum()
+}
+
+pub fn many<Wanted, Presence, A>(argument: &A) -> Datum<'static>
+where
+    A: Argument<Kind: ListOf<Wanted>, Presence: Allows<Presence>> + ?Sized,
+{
+    as_list(argument.datum())
+}
+
+pub fn one_or_many<Wanted, Presence, A>(argument: &A) -> Datum<'static>
+where
+    A: Argument<Item: Fits<Wanted>, Presence: Allows<Presence>> + ?Sized,
+{
+    as_list(argument.datum())
+}
+
+pub fn untyped<Presence, A: Argument<Presence: Allows<Presence>> + ?Sized>(argument: &A) -> Datum<'static> {
+    Datum::Typed(A::given().scalar, Box::new(argument.datum()))
+}
+
+/// Names the type of `SELECT :argument`.
+pub fn owned<A: Argument + ?Sized>(_: &A) -> PhantomData<A::Owned> {
+    PhantomData
+}
+
+pub fn class_of<Root, P: Persistent<Entity: Entity<Root = Root>>>(entity: &P) -> Datum<'static> {
+    static_text(entity.__class().name)
+}
+
+/// A single value becomes a list of one, and the bytes of a `Vec<u8>` a list of numbers.
+pub(crate) fn as_list(datum: Datum<'static>) -> Datum<'static> {
+    match datum {
+        Datum::List(_) => datum,
+        Datum::Bytes(bytes) => Datum::List(bytes.iter().map(|byte| Datum::Int(i64::from(*byte))).collect()),
+        single if single.is_null() => Datum::Null,
+        single => Datum::List(vec![single]),
+    }
+}
+
+/// Implements [`Argument`] for a [`Basic`] type.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __basic_argument {
+    ($rust:ty => $kind:ty) => {
+        impl $crate::__private::Argument for $rust {
+            type Kind = $kind;
+            type Item = $kind;
+            type Presence = $crate::__private::kind::Plain;
+            type Owned = Self;
+
+            fn given() -> $crate::__private::Given {
+                $crate::__private::Given::basic::<Self>()
+            }
+
+            #[inline]
+            fn datum(&self) -> $crate::__private::Datum<'static> {
+                $crate::__private::Basic::datum(self).into_owned()
+            }
+
+            fn null() -> $crate::__private::Datum<'static> {
+                <Self as $crate::__private::Basic>::null()
+            }
+        }
+    };
+}
+
+macro_rules! fits {
+    ($($rust:ty: $($wanted:ty),*;)*) => {$($(
+        #[diagnostic::do_not_recommend]
+        impl Fits<$wanted> for $rust {}
+    )*)*};
+}
+
+fits! {
+    i8: i8, i16, i32, i64, kind::BigInt, kind::BigDecimal, f32, f64;
+    i16: i16, i32, i64, kind::BigInt, kind::BigDecimal, f32, f64;
+    i32: i32, i64, kind::BigInt, kind::BigDecimal, f64;
+    i64: i64, kind::BigInt, kind::BigDecimal;
+    u8: u8, u16, u32, u64, i16, i32, i64, kind::BigInt, kind::BigDecimal, f32, f64;
+    u16: u16, u32, u64, i32, i64, kind::BigInt, kind::BigDecimal, f32, f64;
+    u32: u32, u64, i64, kind::BigInt, kind::BigDecimal, f64;
+    u64: u64;
+    kind::BigInt: kind::BigInt, kind::BigDecimal;
+    kind::BigDecimal: kind::BigDecimal;
+    f32: f32, f64;
+    f64: f64;
+    bool: bool;
+    char: char, String;
+    String: String;
+    List<u8>: Vec<u8>;
+    kind::Date: kind::Date;
+    kind::Time: kind::Time;
+    kind::Timestamp: kind::Timestamp;
+    kind::Instant: kind::Instant;
+    kind::Uuid: kind::Uuid;
+    kind::Json: kind::Json;
+    crate::EntityType: crate::EntityType;
+}
+
+macro_rules! own_kinds {
+    ($($rust:ty),*) => {$(crate::__basic_argument!($rust => $rust);)*};
+}
+own_kinds!(i8, i16, i32, i64, u16, u32, u64, f32, f64, bool, char, String);
+
+impl Argument for u8 {
+    type Kind = u8;
+    type Item = u8;
+    type Presence = Plain;
+    type Owned = u8;
+
+    fn given() -> Given {
+        Given::basic::<u8>()
+    }
+
+    fn datum(&self) -> Datum<'static> {
+        Datum::Int(i64::from(*self))
+    }
+
+    fn list<'a>(items: impl Iterator<Item = &'a Self>) -> Datum<'static> {
+        Datum::Bytes(items.copied().collect())
+    }
+
+    fn given_list() -> Given {
+        Given::basic::<Vec<u8>>()
+    }
+}
+
+impl Argument for str {
+    type Kind = String;
+    type Item = String;
+    type Presence = Plain;
+    type Owned = String;
+
+    fn given() -> Given {
+        Given::basic::<String>()
+    }
+
+    fn datum(&self) -> Datum<'static> {
+        Datum::text(self.to_owned())
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<A: Argument> Argument for Option<A> {
+    type Kind = A::Kind;
+    type Item = A::Item;
+    type Presence = Optional;
+    type Owned = <A as Argument>::Owned;
+
+    fn given() -> Given {
+        A::given()
+    }
+
+    fn datum(&self) -> Datum<'static> {
+        self.as_ref().map_or_else(A::null, A::datum)
+    }
+
+    fn class(&self) -> Option<&'static Descriptor> {
+        self.as_ref().and_then(A::class)
+    }
+}
+
+macro_rules! pointers {
+    ($($pointer:ty $(where $bound:path)?),*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<A: Argument + ?Sized $(+ $bound)?> Argument for $pointer {
+            type Kind = A::Kind;
+            type Item = A::Item;
+            type Presence = A::Presence;
+            type Owned = <A as Argument>::Owned;
+
+            fn given() -> Given {
+                A::given()
+            }
+
+            #[inline]
+            fn datum(&self) -> Datum<'static> {
+                A::datum(self)
+            }
+
+            fn null() -> Datum<'static> {
+                A::null()
+            }
+
+            fn class(&self) -> Option<&'static Descriptor> {
+                A::class(self)
+            }
+        }
+    )*};
+}
+pointers!(&A, &mut A, Box<A>, Rc<A>, Arc<A>, Cow<'_, A> where ToOwned);
+
+macro_rules! lists {
+    ($([$($generic:tt)*] $list:ty),*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<A: Argument, $($generic)*> Argument for $list {
+            type Kind = List<A::Kind>;
+            type Item = A::Kind;
+            type Presence = Plain;
+            type Owned = Vec<A::Owned>;
+
+            fn given() -> Given {
+                A::given_list()
+            }
+
+            fn datum(&self) -> Datum<'static> {
+                A::list(self.iter())
+            }
+        }
+    )*};
+}
+lists!([] [A], [const N: usize] [A; N], [] Vec<A>, [] VecDeque<A>, [] BTreeSet<A>, [S] HashSet<A, S>);

@@ -1,0 +1,71 @@
+//! Takes Rust values apart into the values of their columns, in the order of their fields.
+
+use super::{Entity, Persistent};
+use crate::datum::Datum;
+
+#[derive(Default)]
+pub struct Encoder<'a> {
+    pub(crate) columns: Vec<Datum<'a>>,
+    /// Each collection and inverse one-to-one; `None` inside an embeddable that is absent.
+    pub(crate) relations: Vec<Option<&'a dyn Members>>,
+}
+
+pub trait Encode {
+    fn encode<'a>(&'a self, out: &mut Encoder<'a>);
+
+    /// What `None` of this type takes.
+    fn encode_absent(out: &mut Encoder<'_>);
+}
+
+/// A relation that is stored outside its owner's row.
+pub trait Members: Sync {
+    /// The columns of each element's map key, and those of the element; `None` if it was not fetched.
+    fn members(&self) -> Option<Vec<[Vec<Datum<'_>>; 2]>>;
+}
+
+impl<'a> Encoder<'a> {
+    #[inline]
+    pub fn column(&mut self, value: Datum<'a>) {
+        self.columns.push(value);
+    }
+
+    pub fn key_of<P: Persistent>(&mut self, entity: &P) {
+        let key = entity.__entity().__key();
+        for value in columns(|out| key.encode(out)) {
+            self.columns.push(value.into_owned());
+        }
+    }
+}
+
+pub(crate) fn columns<'a>(encode: impl FnOnce(&mut Encoder<'a>)) -> Vec<Datum<'a>> {
+    let mut out = Encoder::default();
+    encode(&mut out);
+    out.columns
+}
+
+/// A key or an embeddable as one argument.
+pub fn as_argument(value: &impl Encode) -> Datum<'static> {
+    Datum::row(columns(|out| value.encode(out))).into_owned()
+}
+
+pub fn key_argument<P: Persistent>(entity: &P) -> Datum<'static> {
+    as_argument(&entity.__entity().__key())
+}
+
+pub fn absent_argument<T: Encode>() -> Datum<'static> {
+    Datum::row(columns(T::encode_absent))
+}
+
+impl<T: Encode> Encode for Option<T> {
+    #[inline]
+    fn encode<'a>(&'a self, out: &mut Encoder<'a>) {
+        match self {
+            Some(value) => value.encode(out),
+            None => T::encode_absent(out),
+        }
+    }
+
+    fn encode_absent(out: &mut Encoder<'_>) {
+        T::encode_absent(out);
+    }
+}

@@ -1,0 +1,79 @@
+//! The forms that some backend cannot run.
+//!
+//! A query that uses one has its name as the second parameter of [`Select`](crate::Select), or a tuple of them for
+//! several, and does not compile with a connection to such a backend.
+
+use jpql_core::check::Need;
+use jpql_core::program::Dialect;
+
+use crate::Error;
+
+/// Whether the backend `B` can run these forms.
+pub trait RunOn<B> {}
+
+impl<B> RunOn<B> for () {}
+impl<B, N1: RunOn<B>, N2: RunOn<B>> RunOn<B> for (N1, N2) {}
+impl<B, N1: RunOn<B>, N2: RunOn<B>, N3: RunOn<B>> RunOn<B> for (N1, N2, N3) {}
+impl<B, N1: RunOn<B>, N2: RunOn<B>, N3: RunOn<B>, N4: RunOn<B>> RunOn<B> for (N1, N2, N3, N4) {}
+
+macro_rules! needs {
+    ($($name:ident, $support:ident, $doc:literal, $message:literal, $advice:literal: $($dialect:ident $backend:ident),*;)*) => {
+        $(
+            #[doc = $doc]
+            #[derive(Debug)]
+            #[non_exhaustive]
+            pub struct $name;
+
+            impl<B: support::$support> RunOn<B> for $name {}
+        )*
+
+        mod support {$(
+            #[diagnostic::on_unimplemented(message = $message, label = $advice)]
+            pub trait $support {}
+        )*}
+
+        $(needs!(@support $support $($dialect $backend)*);)*
+
+        /// The same check, for a query that was built at run time.
+        pub(crate) fn verify(needs: &[Need], dialect: Dialect) -> Result<(), Error> {
+            for need in needs {
+                match need {$(
+                    Need::$name if matches!(dialect, $(Dialect::$dialect)|*) => {}
+                    Need::$name => {
+                        return Err(Error::query(format!("{}: {}", $message.replace("`{Self}`", dialect.name()), $advice)));
+                    }
+                )*}
+            }
+            Ok(())
+        }
+    };
+    (@support $support:ident) => {};
+    (@support $support:ident Sqlite $backend:ident $($rest:tt)*) => {
+        #[cfg(feature = "sqlite")]
+        impl support::$support for diesel::sqlite::$backend {}
+        needs!(@support $support $($rest)*);
+    };
+    (@support $support:ident Postgres $backend:ident $($rest:tt)*) => {
+        #[cfg(feature = "postgres")]
+        impl support::$support for diesel::pg::$backend {}
+        needs!(@support $support $($rest)*);
+    };
+    (@support $support:ident Mysql $backend:ident $($rest:tt)*) => {
+        #[cfg(feature = "mysql")]
+        impl support::$support for diesel::mysql::$backend {}
+        needs!(@support $support $($rest)*);
+    };
+}
+
+needs! {
+    Lateral, RunsLateral, "`JOIN LATERAL`, which only PostgreSQL and MySQL have.",
+        "the backend `{Self}` cannot run LATERAL", "use a correlated subquery, or a window function": Postgres Pg, Mysql Mysql;
+    CorrelatedDerivedTable, RunsCorrelatedDerivedTables,
+        "A subquery in FROM, or a paged one after IN, ALL or ANY, that reads an enclosing query. MariaDB lacks it.",
+        "the backend `{Self}` cannot run a subquery in FROM, or a paged one after IN, that reads an enclosing query",
+        "move the condition on the outer variable out of that subquery": Sqlite Sqlite, Postgres Pg, Mysql Mysql;
+    GroupsFrame, RunsGroupsFrames, "A window frame in GROUPS, which only SQLite and PostgreSQL have.",
+        "the backend `{Self}` cannot run a window frame in GROUPS", "use ROWS or RANGE": Sqlite Sqlite, Postgres Pg;
+    FrameExclusion, RunsFrameExclusions, "EXCLUDE in a window frame, which only SQLite and PostgreSQL have.",
+        "the backend `{Self}` cannot run EXCLUDE in a window frame", "subtract the excluded rows instead": Sqlite Sqlite, Postgres Pg;
+}

@@ -1,0 +1,65 @@
+//! What the macros' output uses. None of it is API.
+
+use std::marker::PhantomData;
+
+pub use diesel;
+pub use jpql_core::program::{Cell, Shape};
+pub use jpql_core::types::Scalar;
+pub use jpql_derive::link;
+pub use jpql_macros::resume;
+
+pub use crate::backend::{MaybeMariadb, MaybeMysql, MaybePostgres, MaybeSqlite};
+pub use crate::datum::Datum;
+pub use crate::mapping::argument::{Argument, Fits, Given, class_of, kind, many, one, one_or_many, owned, untyped};
+pub use crate::mapping::basic::{
+    Basic, chosen, chosen_optional, confirm, field, static_text, variant_by_name, variant_by_number,
+};
+pub use crate::mapping::custom::{Codec, CustomSlot, Probe, Unsupported};
+pub use crate::mapping::decode::{Decode, Decoded, Pass, Row, is_hierarchy, is_record, misfit, part};
+pub use crate::mapping::diesel_table::{Declared, Ordinal, StoredAs, agrees, same_name};
+pub use crate::mapping::encode::{Encode, Encoder, absent_argument, as_argument, key_argument};
+pub use crate::mapping::{Broken, Described, Descriptor, HierarchyOf, Lineage, Slot};
+pub use crate::query::{mutation, select, select_with};
+pub use crate::run::Compiled;
+pub use crate::{__absent as absent, __basic_argument as basic_argument};
+
+#[cfg(feature = "numeric")]
+pub mod numeric {
+    pub use bigdecimal::BigDecimal;
+    pub use bigdecimal::num_bigint::BigInt;
+}
+
+/// Answers in place of the schema macro that a type lacks.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __absent {
+    ([$($next:tt)*] $($state:tt)*) => { $($next)*! { $($state)* () } };
+}
+
+/// Nothing implements it: a query names a type this way only to have rustc explain it.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not an entity that a query can name",
+    label = "add `#[derive(Entity)]` to it; to rename one, write `use … as …`, not a type alias"
+)]
+pub trait NamedEntity {
+    type Never;
+}
+
+pub fn unknown_entity<T: NamedEntity>() -> T::Never {
+    poisoned()
+}
+
+/// Stands in code that has failed to compile.
+#[allow(clippy::empty_loop, reason = "it is never built")]
+pub fn poisoned<T>() -> T {
+    loop {}
+}
+
+/// Gives a select item the type of an argument.
+pub fn pinned<R, Needs, T>(
+    query: crate::Select<R, Needs>,
+    _: PhantomData<T>,
+    _: fn(&R) -> &T,
+) -> crate::Select<R, Needs> {
+    query
+}

@@ -1,0 +1,179 @@
+//! The SQL of a statement once its branches are decided. Each variant is worked out once, and then looked up.
+
+use std::any::TypeId;
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use jpql_core::program::{Bind, Condition, Dialect, Piece, Template};
+use jpql_core::types::Scalar;
+
+use super::identity;
+use crate::datum::{Datum, NULL};
+
+/// diesel's cache never evicts, so a query with many optional filters gets only this many statements into it.
+const MAX_VARIANTS: usize = 64;
+
+/// What the caller asks for beyond the query's own text.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ending {
+    None,
+    Count,
+    /// `first` and `single`.
+    Rows(u8),
+    /// A limit and an offset, which are bound.
+    Page,
+}
+
+#[derive(Clone, Default)]
+pub struct Variant {
+    /// The text before each bind, and then the text after the last.
+    pub texts: Vec<String>,
+    /// With the position of the item, for a list that is spread out.
+    pub binds: Vec<(Bind, usize)>,
+    pub key: Option<&'static TypeId>,
+    pub is_cached: bool,
+}
+
+/// The variants of one statement so far: a list that only grows, and so needs no lock to be read.
+#[derive(Default)]
+pub struct Variants(OnceLock<Box<Entry>>);
+
+struct Entry {
+    answers: (Dialect, u128, Ending),
+    variant: Variant,
+    next: Variants,
+}
+
+struct Renderer<'a> {
+    template: &'a Template,
+    dialect: Dialect,
+    arguments: &'a [Datum<'a>],
+    ending: Ending,
+    text: String,
+    variant: Variant,
+}
+
+fn holds(condition: Condition, arguments: &[Datum<'_>], ending: Ending) -> bool {
+    let argument = |position: usize| arguments.get(position).unwrap_or(NULL);
+    match condition {
+        Condition::Counting => ending == Ending::Count,
+        Condition::IsNull(position) => argument(position).is_null(),
+        Condition::IsEmpty(position) => argument(position).items().is_empty(),
+        Condition::HasCustomItems(position) => {
+            argument(position).items().iter().any(|item| matches!(item, Datum::Custom(_)))
+        }
+    }
+}
+
+impl Variants {
+    pub fn get(
+        &self,
+        template: &Template,
+        dialect: Dialect,
+        arguments: &[Datum<'_>],
+        ending: Ending,
+    ) -> Cow<'_, Variant> {
+        let render = || Variant::render(template, dialect, arguments, ending);
+        let mut answers = 0u128;
+        for (position, condition) in template.conditions.iter().enumerate() {
+            if holds(*condition, arguments, ending) {
+                if position >= 128 || matches!(condition, Condition::HasCustomItems(_)) {
+                    return Cow::Owned(render());
+                }
+                answers |= 1 << position;
+            }
+        }
+        let (answers, mut variants) = ((dialect, answers, ending), self);
+        let mut of_dialect = 0;
+        while of_dialect < MAX_VARIANTS {
+            let entry = variants
+                .0
+                .get_or_init(|| Box::new(Entry { answers, variant: render().cached(), next: Self::default() }));
+            if entry.answers == answers {
+                return Cow::Borrowed(&entry.variant);
+            }
+            of_dialect += usize::from(entry.answers.0 == dialect);
+            variants = &entry.next;
+        }
+        Cow::Owned(render())
+    }
+}
+
+impl Variant {
+    /// A statement without binds, that is not cached.
+    pub fn plain(sql: String) -> Self {
+        Self { texts: vec![sql], ..Self::default() }
+    }
+
+    pub fn render(template: &Template, dialect: Dialect, arguments: &[Datum<'_>], ending: Ending) -> Self {
+        let mut renderer =
+            Renderer { template, dialect, arguments, ending, text: String::new(), variant: Self::default() };
+        renderer.pieces(&template.pieces);
+        let Renderer { mut text, mut variant, .. } = renderer;
+        match ending {
+            Ending::None | Ending::Count => {}
+            Ending::Rows(rows) => text += &format!(" LIMIT {rows}"),
+            Ending::Page => {
+                // SQLite would prepare the statement anew for each value of a bare LIMIT parameter.
+                let guard = if dialect == Dialect::Sqlite { " + 0" } else { "" };
+                variant.texts.extend([text + " LIMIT ", format!("{guard} OFFSET ")]);
+                text = String::new();
+            }
+        }
+        variant.texts.push(text);
+        variant
+    }
+
+    /// PostgreSQL fixes the types of a statement's binds, so one with untyped arguments is keyed by text and types.
+    pub fn cached(self) -> Self {
+        let is_typed = !self.binds.iter().any(|(bind, _)| matches!(bind, Bind::Value { scalar: Scalar::Unknown, .. }));
+        Self { key: is_typed.then(identity::take).flatten(), is_cached: true, ..self }
+    }
+
+    pub fn sql(&self, dialect: Dialect) -> String {
+        let mut sql = String::new();
+        for (position, text) in self.texts.iter().enumerate() {
+            match (position, dialect) {
+                (0, _) => {}
+                (_, Dialect::Postgres) => sql += &format!("${position}"),
+                _ => sql.push('?'),
+            }
+            sql += text;
+        }
+        sql
+    }
+}
+
+impl Renderer<'_> {
+    fn pieces(&mut self, pieces: &[Piece]) {
+        for piece in pieces {
+            match piece {
+                Piece::Text(text) => self.text += text,
+                Piece::Bind(bind @ Bind::Spread { argument, .. }) => {
+                    for item in 0..self.arguments.get(*argument).map_or(0, |list| list.items().len()) {
+                        self.text += if item > 0 { ", " } else { "" };
+                        self.bind(bind, item);
+                    }
+                }
+                Piece::Bind(bind) => self.bind(bind, 0),
+                Piece::Branch { condition, then, otherwise } => {
+                    let condition = self.template.conditions.get(*condition);
+                    let holds = condition.is_some_and(|condition| holds(*condition, self.arguments, self.ending));
+                    self.pieces(if holds { then } else { otherwise });
+                }
+            }
+        }
+    }
+
+    /// PostgreSQL recognizes a grouped expression only by the same `$n`, so there a repeated bind is not bound again.
+    fn bind(&mut self, bind: &Bind, item: usize) {
+        let may_repeat = self.dialect == Dialect::Postgres && !matches!(bind, Bind::Stored { .. });
+        match may_repeat.then(|| self.variant.binds.iter().position(|(known, _)| known == bind)).flatten() {
+            Some(position) => self.text += &format!("${}", position + 1),
+            None => {
+                self.variant.texts.push(std::mem::take(&mut self.text));
+                self.variant.binds.push((bind.clone(), item));
+            }
+        }
+    }
+}

@@ -1,0 +1,301 @@
+//! Queries that are built at run time. They pass the same compiler as the macro's, and their arguments and row types
+//! are checked here, where rustc cannot.
+
+use std::fmt::{self, Debug};
+use std::sync::Arc;
+
+use diesel::QueryResult;
+use jpql_core::check::{Cardinality, Expected, Origin, Parameter, RowType};
+use jpql_core::diagnostic::suggest;
+use jpql_core::model::Model;
+use jpql_core::program::Shape;
+use jpql_core::syntax::ast::ParameterName as Name;
+use jpql_core::types::{Identity, Scalar};
+
+use super::{Resolved, Unit, Value, refusal};
+use crate::backend::DIALECTS;
+use crate::connection::Executor;
+use crate::datum::Datum;
+use crate::mapping::argument::{Argument, Given, as_list};
+use crate::mapping::basic::static_text;
+use crate::mapping::decode::{Decode, Decoded, Row, fits};
+use crate::query::{counting, executing, row_count};
+use crate::run::{Request, Runnable, Source};
+use crate::{Backend, Error, Select};
+
+/// A query that [`Unit::query`] has checked. A mistake in its arguments is reported when it runs.
+#[derive(Clone)]
+#[must_use = "a query does nothing until it is run, for example with `load`"]
+pub struct DynamicQuery {
+    request: Request,
+    checked: Arc<Checked>,
+    bound: Vec<bool>,
+}
+
+struct Checked {
+    unit: Resolved,
+    runnable: Arc<Runnable>,
+    parameters: Vec<Parameter>,
+    result: Option<(RowType, Vec<String>)>,
+}
+
+/// What [`DynamicQuery::bind`] takes: a name for `:name`, or a number for `?1`.
+pub trait ParameterName {
+    #[doc(hidden)]
+    fn __name(self) -> Name;
+}
+
+impl ParameterName for &str {
+    fn __name(self) -> Name {
+        self.parse().map_or_else(|_| Name::Named(self.to_owned()), Name::Positional)
+    }
+}
+
+impl ParameterName for &String {
+    fn __name(self) -> Name {
+        self.as_str().__name()
+    }
+}
+
+impl ParameterName for usize {
+    fn __name(self) -> Name {
+        Name::Positional(self)
+    }
+}
+
+impl Unit {
+    /// Checks a query as [`jpql!`](crate::jpql!) would, and gives its messages as the error.
+    ///
+    /// Put values in with [`DynamicQuery::bind`], never into the text.
+    pub fn query(&self, text: &str) -> QueryResult<DynamicQuery> {
+        self.compile(text, false)
+    }
+
+    /// Like [`query`](Self::query), but takes only what [`strict!`](crate::strict!) does.
+    pub fn strict_query(&self, text: &str) -> QueryResult<DynamicQuery> {
+        self.compile(text, true)
+    }
+
+    fn compile(&self, text: &str, strict: bool) -> QueryResult<DynamicQuery> {
+        let unit = self.resolved().clone();
+        let options = jpql_core::Options { strict, dialects: DIALECTS };
+        let compiled = jpql_core::compile(text, &jpql_core::syntax::parse(text), &unit.model, options)
+            .map_err(|refused| refusal(text, refused))?;
+        let runnable = Arc::new(Runnable::uncached(compiled.program, Arc::clone(&unit.model), compiled.needs));
+        let count = compiled.parameters.len();
+        let request = Request::new(Source::Dynamic(Arc::clone(&runnable)), vec![Datum::Null; count]);
+        let checked = Arc::new(Checked { unit, runnable, parameters: compiled.parameters, result: compiled.result });
+        Ok(DynamicQuery { request, checked, bound: vec![false; count] })
+    }
+}
+
+fn name_of(parameter: &Parameter) -> Option<&Name> {
+    match &parameter.origin {
+        Origin::Given(name) | Origin::ClassOf(name) => Some(name),
+        Origin::Variant(..) => None,
+    }
+}
+
+impl Checked {
+    fn has_type(&self, given: Given, wanted: &Expected) -> bool {
+        let is = |id: usize| given.descriptor.is_some() && given.descriptor == self.unit.descriptors.get(id).copied();
+        match wanted {
+            Expected::Entity(entity) => is(entity.class.root()),
+            Expected::Embedded(composite) => is(composite.definition),
+            Expected::Value(ty) => match ty.identity {
+                Identity::Enum(id) | Identity::Newtype(id) => is(id),
+                Identity::EntityType(_) => given.descriptor == Some(&crate::entity_type::DESCRIPTOR),
+                _ => given.descriptor.is_none() && given.scalar.fits(ty.scalar),
+            },
+        }
+    }
+
+    fn argument(
+        &self,
+        parameter: &Parameter,
+        name: &Name,
+        mut given: Given,
+        datum: Datum<'static>,
+    ) -> Result<Datum<'static>, Error> {
+        if parameter.required && datum.is_null() {
+            return Err(Error::argument(format!(
+                "`{name}` cannot be `None`: NULL would reach a result or a field that is no `Option`"
+            )));
+        }
+        let cardinality = parameter.cardinality.unwrap_or(Cardinality::Either);
+        if cardinality != Cardinality::One && given.scalar == Scalar::Bytes && !given.is_list && parameter.ty.is_some()
+        {
+            (given.scalar, given.is_list) = (Scalar::Short, true);
+        }
+        let has_cardinality = cardinality == Cardinality::Either || given.is_list == (cardinality == Cardinality::Many);
+        match parameter.wanted() {
+            None if has_cardinality => Ok(Datum::Typed(given.scalar, Box::new(datum))),
+            Some(wanted) if has_cardinality && self.has_type(given, &wanted) => {
+                Ok(if cardinality == Cardinality::One { datum } else { as_list(datum) })
+            }
+            wanted => {
+                let list = |is_list: bool| if is_list { "a list of " } else { "" };
+                let wanted = wanted.as_ref().map_or("_", |wanted| wanted.name(&self.unit.model));
+                let found = given.descriptor.map_or(given.scalar.name(), |descriptor| descriptor.name);
+                let (wanted_list, found_list) = (list(cardinality == Cardinality::Many), list(given.is_list));
+                Err(Error::argument(format!(
+                    "the query needs {wanted_list}`{wanted}` for `{name}`, but the argument is {found_list}`{found}`"
+                )))
+            }
+        }
+    }
+}
+
+impl DynamicQuery {
+    /// Gives a parameter its value. It takes what the macro would.
+    pub fn bind<A: Argument>(mut self, name: impl ParameterName, value: A) -> Self {
+        if let Err(error) = self.set(&name.__name(), A::given(), &value.datum(), value.class().map(|class| class.name))
+        {
+            self.fail(error);
+        }
+        self
+    }
+
+    fn set(
+        &mut self,
+        name: &Name,
+        given: Given,
+        datum: &Datum<'static>,
+        class: Option<&'static str>,
+    ) -> Result<(), Error> {
+        let mut uses = self
+            .checked
+            .parameters
+            .iter()
+            .enumerate()
+            .filter(|(_, parameter)| name_of(parameter) == Some(name))
+            .peekable();
+        if uses.peek().is_none() {
+            let names: Vec<String> = self.checked.parameters.iter().filter_map(name_of).map(Name::to_string).collect();
+            let advice = suggest(&name.to_string(), &names.iter().map(String::as_str).collect::<Vec<_>>(), "it has");
+            return Err(Error::argument(
+                format!("the query has no parameter `{name}`; {advice}").trim_end_matches("; "),
+            ));
+        }
+        for (position, parameter) in uses {
+            self.request.arguments[position] = match parameter.origin {
+                Origin::ClassOf(_) => {
+                    static_text(class.ok_or_else(|| Error::argument(format!("`TYPE({name})` needs an entity")))?)
+                }
+                _ => self.checked.argument(parameter, name, given, datum.clone())?,
+            };
+            self.bound[position] = true;
+        }
+        Ok(())
+    }
+
+    /// Keeps the first mistake.
+    fn fail(&mut self, error: Error) {
+        if !matches!(self.request.source, Source::Failed(_)) {
+            self.request.source = Source::Failed(error);
+        }
+    }
+
+    fn into_request(mut self) -> Request {
+        if let Some(position) = self.bound.iter().position(|bound| !bound) {
+            self.fail(Error::argument(match name_of(&self.checked.parameters[position]) {
+                Some(name) => format!("`{name}` has no value: call `bind`"),
+                None => "only `jpql!` can make a literal of an enum with `sql_type`".to_owned(),
+            }));
+        }
+        self.request
+    }
+
+    /// As [`Select::limit`].
+    pub fn limit(mut self, rows: impl TryInto<i64>) -> Self {
+        self.request.limit = row_count(rows);
+        self
+    }
+
+    /// As [`Select::offset`].
+    pub fn offset(mut self, rows: impl TryInto<i64>) -> Self {
+        self.request.offset = row_count(rows);
+        self
+    }
+
+    /// All rows, each with one [`Value`] for each select item.
+    pub fn load<'c, C: Executor<Via>, Via>(self, connection: &'c mut C) -> C::Output<'c, Vec<Vec<Value>>> {
+        fn items(row: &mut Row<'_>, shape: &Shape) -> Decoded<Vec<Value>> {
+            Ok(match Value::decode(row, shape)? {
+                Value::Tuple(items) => items,
+                only => vec![only],
+            })
+        }
+        let is_single = self.checked.result.as_ref().is_some_and(|(_, headings)| headings.len() == 1);
+        let decode =
+            if is_single { |row: &mut Row<'_>, shape: &Shape| Ok(vec![Value::decode(row, shape)?]) } else { items };
+        connection.__run(Select::<_>::new(self.into_request(), decode).all())
+    }
+
+    /// All rows as `R`, which must be the [`row_type`](Self::row_type); an `Option` may stand for a plain value, and a
+    /// tuple of the arguments for NEW. That is checked before the query runs.
+    pub fn load_as<'c, R: Decode + Send + 'c, C: Executor<Via>, Via>(
+        mut self,
+        connection: &'c mut C,
+    ) -> C::Output<'c, Vec<R>> {
+        if self.checked.runnable.select().is_ok_and(|select| !fits::<R>(&select.shape, &self.checked.unit.descriptors))
+        {
+            self.fail(Error::query(format!(
+                "the query's rows are `{}`, not `{}`",
+                self.row_type(),
+                std::any::type_name::<R>()
+            )));
+        }
+        connection.__run(Select::<R>::new(self.into_request(), R::decode).all())
+    }
+
+    /// As [`Select::count`].
+    pub fn count<'c, C: Executor<Via>, Via>(&self, connection: &'c mut C) -> C::Output<'c, i64> {
+        connection.__run(counting(self.clone().into_request()))
+    }
+
+    /// Runs an UPDATE or a DELETE, and gives the number of entities that it matched.
+    pub fn execute<'c, C: Executor<Via>, Via>(self, connection: &'c mut C) -> C::Output<'c, usize> {
+        connection.__run(executing(self.into_request()))
+    }
+
+    /// As [`Select::sql`].
+    pub fn sql<B: Backend>(&self) -> String {
+        self.request.sql(B::DIALECT)
+    }
+
+    /// The Rust type that `jpql!` would give a row; `usize` for an UPDATE or a DELETE.
+    pub fn row_type(&self) -> String {
+        self.checked
+            .result
+            .as_ref()
+            .map_or_else(|| "usize".to_owned(), |(row, _)| spelled(row, &self.checked.unit.model))
+    }
+
+    /// The alias or the text of each select item; none for an UPDATE or a DELETE.
+    pub fn columns(&self) -> Vec<String> {
+        self.checked.result.as_ref().map(|(_, headings)| headings.clone()).unwrap_or_default()
+    }
+}
+
+fn spelled(row: &RowType, model: &Model) -> String {
+    match row {
+        RowType::Value(ty) => model.type_name(*ty).to_owned(),
+        RowType::Entity(id) | RowType::Embeddable(id) => model.result_name(*id).to_owned(),
+        RowType::Inferred | RowType::Argument(_) => "_".to_owned(),
+        RowType::Optional(inner) => format!("Option<{}>", spelled(inner, model)),
+        RowType::Tuple(items) => {
+            format!("({})", items.iter().map(|item| spelled(item, model)).collect::<Vec<_>>().join(", "))
+        }
+        RowType::Constructed { path, .. } => path.join("::"),
+    }
+}
+
+impl Debug for DynamicQuery {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("DynamicQuery")
+            .field("row_type", &self.row_type())
+            .field("arguments", &self.request.arguments)
+            .finish()
+    }
+}
