@@ -1,7 +1,5 @@
 //! JPQL for Rust: queries are checked while your program compiles, and run through diesel.
 
-#![warn(missing_docs)]
-
 #[cfg(not(any(feature = "sqlite", feature = "postgres", feature = "mysql", feature = "mariadb")))]
 compile_error!(
     "jpql needs a backend: enable one of its features `sqlite`, `sqlite-bundled`, `postgres`, `mysql` or `mariadb`"
@@ -15,7 +13,6 @@ mod connection;
 mod datum;
 mod entity_type;
 mod error;
-#[allow(missing_docs, reason = "holds what only `__private` exports")]
 mod mapping;
 pub mod needs;
 mod query;

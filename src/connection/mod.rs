@@ -141,6 +141,7 @@ fn lacks_function<T>(outcome: &QueryResult<T>) -> bool {
 /// The values of `Via`.
 pub mod via {
     pub struct Blocking<Via>(Via);
+    #[cfg(feature = "async")]
     pub struct Async<Via>(Via);
     /// A connection to a server, however it is wrapped.
     pub struct Server;

@@ -3,7 +3,7 @@
 use super::join::JoinOptions;
 use super::predicate::{is_equality, is_path_or_type};
 use super::scope::Clause;
-use super::value::{Absence, Related, Value};
+use super::value::{Absence, Item, Related, Value};
 use super::{Cardinality, Checker, Expected, Expr, Failed, Leaf, Need, Outcome, Query, Select, Since, every, typing};
 use crate::diagnostic::Span;
 use crate::expr::{Aggregate, Constant, Node, Op};
@@ -161,6 +161,9 @@ impl Checker<'_> {
         self.verify_subquery_place(query.span);
         let (checked, items) = self.subquery(query, &[expected.cloned()])?;
         match items.as_slice() {
+            [Item { value: Value::Constructed { .. }, span, .. }] => {
+                self.fail(*span, "a subquery cannot select NEW", "select one of its arguments")
+            }
             [item] => Ok((
                 checked,
                 item.value.exported(false, &mut |expr| Expr { node: Node::Leaf(Leaf::Output(0, 0)), ..*expr }),

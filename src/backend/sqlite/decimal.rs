@@ -38,6 +38,16 @@ pub fn register(connection: &mut SqliteConnection) -> QueryResult<()> {
     add(connection, "jpql_decimal_text", 2, false, text)?;
     let pure = SqliteFunctionBehavior::DETERMINISTIC;
     connection.register_aggregate_function::<(Binary,), Binary, _, _, Sum>("jpql_decimal_sum", pure)?;
+    register_order(connection)
+}
+
+/// diesel 2.4 hands a collation its operands swapped. Asking SQLite keeps the order right should that change.
+fn register_order(connection: &mut SqliteConnection) -> QueryResult<()> {
+    connection.register_collation("jpql_decimal", |b, a| parse(a).cmp(&parse(b)))?;
+    let ascends = diesel::dsl::sql::<diesel::sql_types::Bool>("'9' < '10' COLLATE jpql_decimal");
+    if diesel::RunQueryDsl::get_result(diesel::select(ascends), connection)? {
+        return Ok(());
+    }
     connection.register_collation("jpql_decimal", |a, b| parse(a).cmp(&parse(b)))
 }
 
