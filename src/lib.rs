@@ -13,6 +13,8 @@ mod connection;
 mod datum;
 mod entity_type;
 mod error;
+#[cfg(doctest)]
+mod manual;
 mod mapping;
 pub mod needs;
 mod query;
