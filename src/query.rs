@@ -44,10 +44,12 @@ pub trait GivesRows {}
 #[diagnostic::on_unimplemented(message = "a SELECT changes nothing", label = "call `load`, `first` or `single`")]
 pub trait ChangesRows {}
 
+#[inline]
 pub fn select<R: Decode, Needs>(compiled: &'static Compiled, arguments: Vec<Datum<'static>>) -> Select<R, Needs> {
     select_with(compiled, arguments, R::decode)
 }
 
+#[inline]
 pub fn select_with<R, Needs>(
     compiled: &'static Compiled,
     arguments: Vec<Datum<'static>>,
@@ -209,6 +211,10 @@ impl<R: Send> Job for Loading<R, Vec<R>> {
         self.request.load(session, self.at_most, &mut self.rows)
     }
 
+    fn complete(&mut self, session: &mut dyn Session) -> QueryResult<()> {
+        self.request.load_blocking(session, self.at_most, &mut self.rows)
+    }
+
     fn finish(self) -> QueryResult<Vec<R>> {
         Ok(self.rows.rows)
     }
@@ -219,6 +225,10 @@ impl<R: Send> Job for Loading<R, Option<R>> {
 
     fn start<'a>(&'a mut self, session: &'a mut dyn Session) -> Work<'a, ()> {
         self.request.load(session, self.at_most, &mut self.rows)
+    }
+
+    fn complete(&mut self, session: &mut dyn Session) -> QueryResult<()> {
+        self.request.load_blocking(session, self.at_most, &mut self.rows)
     }
 
     fn finish(self) -> QueryResult<R> {

@@ -41,9 +41,22 @@ pub trait Driver: diesel::backend::Backend + 'static {
     fn float(value: Self::RawValue<'_>) -> Read<f64>;
     fn text(value: Self::RawValue<'_>) -> Read<String>;
 
-    #[inline]
     fn boolean(value: Self::RawValue<'_>) -> Read<bool> {
         Self::integer(value).map(|number| number != 0)
+    }
+
+    /// The `usual_` methods read a cell in place if it has the expected type. Moving it costs as much as reading it.
+    fn usual_integer(_: &mut Self::RawValue<'_>) -> Option<i64> {
+        None
+    }
+
+    fn usual_float(_: &mut Self::RawValue<'_>) -> Option<f64> {
+        None
+    }
+
+    #[inline]
+    fn usual_boolean(value: &mut Self::RawValue<'_>) -> Option<bool> {
+        Self::usual_integer(value).map(|number| number != 0)
     }
 
     /// Reads what the other methods do not; [`Scalar::Unknown`] takes the value as it comes.
@@ -174,6 +187,27 @@ impl<'a, R: Row<'a, B>, B: Driver> DieselRow<'a, R, B> {
         let Some(field) = self.0.get(index) else { return Err("no column at all".to_owned()) };
         field.value().map(read).transpose()
     }
+
+    #[inline]
+    fn read_usual<T>(
+        &self,
+        index: usize,
+        usual: impl FnOnce(&mut B::RawValue<'_>) -> Option<T>,
+        any: fn(B::RawValue<'_>) -> Read<T>,
+    ) -> Read<Option<T>> {
+        let Some(field) = self.0.get(index) else { return self.read_unusual(index, any) };
+        let mut cell = field.value();
+        let Some(value) = &mut cell else { return Ok(None) };
+        match usual(value) {
+            Some(value) => Ok(Some(value)),
+            None => self.read_unusual(index, any),
+        }
+    }
+
+    #[inline(never)]
+    fn read_unusual<T>(&self, index: usize, any: fn(B::RawValue<'_>) -> Read<T>) -> Read<Option<T>> {
+        self.read(index, any)
+    }
 }
 
 impl<'a, R: Row<'a, B>, B: Driver> Cells for DieselRow<'a, R, B> {
@@ -182,15 +216,15 @@ impl<'a, R: Row<'a, B>, B: Driver> Cells for DieselRow<'a, R, B> {
     }
 
     fn integer(&self, index: usize) -> Read<Option<i64>> {
-        self.read(index, B::integer)
+        self.read_usual(index, B::usual_integer, B::integer)
     }
 
     fn float(&self, index: usize) -> Read<Option<f64>> {
-        self.read(index, B::float)
+        self.read_usual(index, B::usual_float, B::float)
     }
 
     fn boolean(&self, index: usize) -> Read<Option<bool>> {
-        self.read(index, B::boolean)
+        self.read_usual(index, B::usual_boolean, B::boolean)
     }
 
     fn text(&self, index: usize) -> Read<Option<String>> {

@@ -236,24 +236,34 @@ impl Driver for Pg {
     }
 
     #[inline]
-    fn integer(value: PgValue<'_>) -> Read<i64> {
+    fn usual_integer(value: &mut PgValue<'_>) -> Option<i64> {
         match value.get_oid().get() {
-            oid::INT8 => bytes(&value).map(i64::from_be_bytes),
-            oid::INT4 => bytes(&value).map(|bytes| i32::from_be_bytes(bytes).into()),
-            _ => match decode(&value)? {
-                Datum::Int(number) => Ok(number),
-                Datum::Decimal(digits) => whole_number(&digits),
-                Datum::Float(number) => whole_number(&number.to_string()),
-                _ => Err(other_type(&value)),
-            },
+            oid::INT8 => value.as_bytes().try_into().ok().map(i64::from_be_bytes),
+            oid::INT4 => value.as_bytes().try_into().ok().map(|bytes| i32::from_be_bytes(bytes).into()),
+            _ => None,
         }
     }
 
     #[inline]
-    fn float(value: PgValue<'_>) -> Read<f64> {
-        if value.get_oid().get() == oid::FLOAT8 {
-            return bytes(&value).map(f64::from_be_bytes);
+    fn usual_float(value: &mut PgValue<'_>) -> Option<f64> {
+        value.as_bytes().try_into().ok().filter(|_| value.get_oid().get() == oid::FLOAT8).map(f64::from_be_bytes)
+    }
+
+    #[inline]
+    fn usual_boolean(value: &mut PgValue<'_>) -> Option<bool> {
+        (value.get_oid().get() == oid::BOOL).then(|| value.as_bytes() != [0])
+    }
+
+    fn integer(value: PgValue<'_>) -> Read<i64> {
+        match decode(&value)? {
+            Datum::Int(number) => Ok(number),
+            Datum::Decimal(digits) => whole_number(&digits),
+            Datum::Float(number) => whole_number(&number.to_string()),
+            _ => Err(other_type(&value)),
         }
+    }
+
+    fn float(value: PgValue<'_>) -> Read<f64> {
         match decode(&value)? {
             Datum::Float(number) => Ok(number),
             Datum::Int(number) => Ok(number as f64),
@@ -273,9 +283,8 @@ impl Driver for Pg {
         }
     }
 
-    #[inline]
-    fn boolean(value: PgValue<'_>) -> Read<bool> {
-        if value.get_oid().get() == oid::BOOL { bytes(&value).map(|byte| byte != [0]) } else { Err(other_type(&value)) }
+    fn boolean(mut value: PgValue<'_>) -> Read<bool> {
+        Self::usual_boolean(&mut value).ok_or_else(|| other_type(&value))
     }
 
     fn other(value: PgValue<'_>, scalar: Scalar, _: Option<u8>) -> Read<Datum<'static>> {

@@ -8,7 +8,7 @@ use diesel::QueryResult;
 use diesel::connection::{DefaultLoadingMode, LoadConnection, TransactionManager};
 use jpql_core::program::Dialect;
 
-use super::{Executor, Job, RowSink, Session, Step, Transaction, Work, function_probe, lacks_function, via};
+use super::{Executor, Job, RowSink, Session, Step, Transaction, function_probe, lacks_function, via};
 use crate::backend::{Backend, Cells, DieselRow, Driver};
 use crate::run::statement::{Statement, submit};
 
@@ -62,12 +62,13 @@ pub fn run<C: LoadConnection<Backend: Backend>, J: Job>(
     register: fn(&mut C) -> QueryResult<()>,
     mut job: J,
 ) -> QueryResult<J::Output> {
-    complete(job.start(&mut Blocking { connection, register }))?;
+    job.complete(&mut Blocking { connection, register })?;
     job.finish()
 }
 
-fn complete(mut work: Work<'_, ()>) -> QueryResult<()> {
-    match work.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
+#[inline]
+pub fn complete(work: impl Future<Output = QueryResult<()>>) -> QueryResult<()> {
+    match std::pin::pin!(work).poll(&mut Context::from_waker(Waker::noop())) {
         Poll::Ready(outcome) => outcome,
         Poll::Pending => Err(crate::Error::query("a blocking connection had to wait").into()),
     }
@@ -99,6 +100,9 @@ impl<C: LoadConnection<Backend: Backend>> Session for Blocking<'_, C> {
         self.attempt(|connection| {
             for row in submit(statement, |fragment| connection.load(fragment))? {
                 sink(&DieselRow::<_, C::Backend>::new(row?))?;
+                if statement.has_one_row {
+                    break;
+                }
             }
             Ok(())
         })

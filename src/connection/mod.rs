@@ -46,6 +46,11 @@ pub trait Job: Send {
 
     fn start<'a>(&'a mut self, session: &'a mut dyn Session) -> Work<'a, ()>;
     fn finish(self) -> QueryResult<Self::Output>;
+
+    /// The work on a session that never waits.
+    fn complete(&mut self, session: &mut dyn Session) -> QueryResult<()> {
+        blocking::complete(self.start(session))
+    }
 }
 
 /// A job whose result is all that it keeps.

@@ -21,7 +21,7 @@ use self::fetch::Context;
 use self::statement::{Statement, row_count};
 use self::variant::{Ending, Variant, Variants};
 use crate::Error;
-use crate::connection::{Session, Work, begin, end};
+use crate::connection::{Session, Work, begin, blocking, end};
 use crate::datum::{Datum, NULL};
 use crate::mapping::decode::{Decoded, Row, misfit};
 
@@ -82,6 +82,7 @@ impl Runnable {
         Self { program, variants: Vec::new(), model: Some(model), needs }
     }
 
+    #[inline(always)]
     fn statement<'a>(
         &'a self,
         position: usize,
@@ -100,6 +101,7 @@ impl Runnable {
         Statement::new(variant, dialect, arguments)
     }
 
+    #[inline]
     pub fn select(&self) -> Result<&SelectProgram, Error> {
         match &self.program {
             Program::Select(select) => Ok(select),
@@ -128,10 +130,12 @@ impl Runnable {
 }
 
 impl Request {
+    #[inline]
     pub fn new(source: Source, arguments: Vec<Datum<'static>>) -> Self {
         Self { source, arguments, limit: None, offset: None }
     }
 
+    #[inline]
     pub fn runnable(&self) -> Result<&Runnable, Error> {
         match &self.source {
             Source::Macro(Compiled { encoded, runnable }) => {
@@ -157,6 +161,7 @@ impl Request {
     }
 
     /// The limit and the offset to bind, if any. The caller's page lies within the query's own.
+    #[inline]
     fn page(&self, select: &SelectProgram, at_most: Option<u8>) -> Result<Option<[i64; 2]>, Error> {
         if select.limit.is_none() && select.offset.is_none() && self.limit.is_none() && self.offset.is_none() {
             return Ok(None);
@@ -173,6 +178,7 @@ impl Request {
         Ok(Some([limit, offset]))
     }
 
+    #[inline(always)]
     pub fn rows_statement(&self, dialect: Dialect, at_most: Option<u8>) -> Result<Statement<'_>, Error> {
         let runnable = self.runnable()?;
         let select = runnable.select()?;
@@ -183,6 +189,7 @@ impl Request {
         if let Some(page) = page {
             statement.page(page);
         }
+        statement.has_one_row = at_most == Some(1);
         Ok(statement)
     }
 
@@ -205,6 +212,23 @@ impl Request {
             }
             Ok(())
         })
+    }
+
+    /// [`load`](Self::load) without the cost of a future, which a query for one row would notice.
+    pub fn load_blocking(
+        &self,
+        session: &mut dyn Session,
+        at_most: Option<u8>,
+        sink: &mut dyn Sink,
+    ) -> QueryResult<()> {
+        let runnable = self.runnable()?;
+        let select = runnable.select()?;
+        if !select.fetches.is_empty() {
+            return blocking::complete(self.load(session, at_most, sink));
+        }
+        let context = &mut Context::new(runnable.model.clone());
+        let statement = &self.rows_statement(session.dialect(), at_most)?;
+        blocking::complete(session.fetch(statement, &mut |cells| sink.push(&mut Row { cells, context }, &select.shape)))
     }
 
     pub async fn count(&self, session: &mut dyn Session) -> QueryResult<i64> {

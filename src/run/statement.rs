@@ -20,6 +20,8 @@ use crate::datum::{Datum, NULL};
 pub struct Statement<'a> {
     variant: Cow<'a, Variant>,
     values: Vec<Bound<'a>>,
+    /// Spares asking for a second row that cannot come.
+    pub has_one_row: bool,
 }
 
 /// The value of one bind.
@@ -52,16 +54,20 @@ impl<'a> Bound<'a> {
     }
 
     #[inline]
+    fn plain(value: &'a Datum<'a>, scalar: Scalar) -> Self {
+        match value {
+            Datum::Typed(own, value) => Self::new(Held::Borrowed(value), *own),
+            value => Self::new(Held::Borrowed(value), scalar),
+        }
+    }
+
     fn of(
         bind: &Bind,
         item: usize,
         dialect: Dialect,
         argument: &impl Fn(usize) -> &'a Datum<'a>,
     ) -> Result<Self, Error> {
-        let value = |slot: &Slot, scalar: Scalar| match argument(slot.argument).part(slot.part) {
-            Datum::Typed(own, value) => Self::new(Held::Borrowed(value), *own),
-            value => Self::new(Held::Borrowed(value), scalar),
-        };
+        let value = |slot: &Slot, scalar: Scalar| Self::plain(argument(slot.argument).part(slot.part), scalar);
         Ok(match bind {
             Bind::Value { slot, scalar } => value(slot, *scalar),
             Bind::Stored { slot, scalar, scale } => Self { scale: *scale, is_stored: true, ..value(slot, *scalar) },
@@ -132,10 +138,12 @@ impl Debug for Bound<'_> {
 }
 
 impl<'a> Statement<'a> {
+    #[inline(always)]
     pub fn new(variant: Cow<'a, Variant>, dialect: Dialect, arguments: &'a [Datum<'a>]) -> Result<Self, Error> {
         Self::with_lookup(variant, dialect, |position| arguments.get(position).unwrap_or(NULL))
     }
 
+    #[inline(always)]
     pub fn with_lookup(
         variant: Cow<'a, Variant>,
         dialect: Dialect,
@@ -143,13 +151,18 @@ impl<'a> Statement<'a> {
     ) -> Result<Self, Error> {
         let mut values = Vec::with_capacity(variant.texts.len().saturating_sub(1));
         for (bind, item) in &variant.binds {
-            values.push(Bound::of(bind, *item, dialect, &argument)?);
+            match bind {
+                Bind::Value { slot, scalar } => {
+                    values.push(Bound::plain(argument(slot.argument).part(slot.part), *scalar))
+                }
+                _ => values.push(Bound::of(bind, *item, dialect, &argument)?),
+            }
         }
-        Ok(Self { variant, values })
+        Ok(Self { variant, values, has_one_row: false })
     }
 
     pub fn plain(sql: String) -> Statement<'static> {
-        Statement { variant: Cow::Owned(Variant::plain(sql)), values: Vec::new() }
+        Statement { variant: Cow::Owned(Variant::plain(sql)), values: Vec::new(), has_one_row: false }
     }
 
     /// Binds the limit and the offset that end a paged statement.
@@ -165,7 +178,8 @@ impl<'a> Statement<'a> {
             is_stored: value.is_stored,
             array_part: value.array_part,
         };
-        Statement { variant: Cow::Owned(self.variant.into_owned()), values: self.values.into_iter().map(own).collect() }
+        let values = self.values.into_iter().map(own).collect();
+        Statement { variant: Cow::Owned(self.variant.into_owned()), values, has_one_row: self.has_one_row }
     }
 
     pub fn uses_own_functions(&self) -> bool {

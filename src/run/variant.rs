@@ -66,6 +66,7 @@ fn holds(condition: Condition, arguments: &[Datum<'_>], ending: Ending) -> bool 
 }
 
 impl Variants {
+    #[inline]
     pub fn get(
         &self,
         template: &Template,

@@ -72,22 +72,28 @@ impl Driver for Sqlite {
     }
 
     #[inline]
-    fn integer(mut value: Value<'_>) -> Read<i64> {
-        if value.value_type() == Some(SqliteType::Long) {
-            return Ok(value.read_long());
-        }
+    fn usual_integer(value: &mut Value<'_>) -> Option<i64> {
+        (value.value_type() == Some(SqliteType::Long)).then(|| value.read_long())
+    }
+
+    #[inline]
+    fn usual_float(value: &mut Value<'_>) -> Option<f64> {
+        matches!(value.value_type(), Some(SqliteType::Double | SqliteType::Long)).then(|| value.read_double())
+    }
+
+    fn integer(value: Value<'_>) -> Read<i64> {
         match as_stored(value)? {
+            Datum::Int(number) => Ok(number),
             // Past 2^53 a real may be what is left of an integer that overflowed.
             Datum::Float(number) if number.abs() < 9e15 => whole_number(&number.to_string()),
             other => Err(describe(&other)),
         }
     }
 
-    #[inline]
     fn float(mut value: Value<'_>) -> Read<f64> {
-        match value.value_type() {
-            Some(SqliteType::Double | SqliteType::Long) => Ok(value.read_double()),
-            _ => Err(describe(&as_stored(value)?)),
+        match Self::usual_float(&mut value) {
+            Some(number) => Ok(number),
+            None => Err(describe(&as_stored(value)?)),
         }
     }
 
