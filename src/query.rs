@@ -11,7 +11,7 @@ use crate::connection::{Executor, Job, Session, Task, Work};
 use crate::datum::Datum;
 use crate::mapping::decode::{Decode, Decoded, Row};
 use crate::needs::RunOn;
-use crate::run::{Compiled, Request, Sink, Source};
+use crate::run::{Compiled, Request, Sink, Source, no_changes, no_rows};
 use crate::{Backend, Error, ErrorKind};
 
 pub(crate) type Decoder<R> = fn(&mut Row<'_>, &Shape) -> Decoded<R>;
@@ -100,7 +100,7 @@ impl<R, Needs> Select<R, Needs> {
 
     #[doc(hidden)]
     pub fn execute<C: ChangesRows>(self, _: &mut C) -> QueryResult<usize> {
-        Err(Error::query("a SELECT changes nothing").into())
+        Err(no_changes().into())
     }
 }
 
@@ -156,17 +156,29 @@ impl<Needs> Mutation<Needs> {
     }
 }
 
-macro_rules! rowless {
-    ($($method:ident),*) => {
-        impl<Needs> Mutation<Needs> {$(
-            #[doc(hidden)]
-            pub fn $method<C: GivesRows, T>(self, _: &mut C) -> QueryResult<T> {
-                Err(Error::query("an UPDATE or DELETE gives no rows").into())
-            }
-        )*}
-    };
+// Written out, since rustc would name a macro that held them.
+#[doc(hidden)]
+impl<Needs> Mutation<Needs> {
+    pub fn load<C: GivesRows, T>(self, _: &mut C) -> QueryResult<T> {
+        Err(no_rows().into())
+    }
+
+    pub fn first<C: GivesRows, T>(self, _: &mut C) -> QueryResult<T> {
+        Err(no_rows().into())
+    }
+
+    pub fn single<C: GivesRows, T>(self, _: &mut C) -> QueryResult<T> {
+        Err(no_rows().into())
+    }
+
+    pub fn load_iter<C: GivesRows, T>(self, _: &mut C) -> QueryResult<T> {
+        Err(no_rows().into())
+    }
+
+    pub fn load_stream<C: GivesRows, T>(self, _: &mut C) -> QueryResult<T> {
+        Err(no_rows().into())
+    }
 }
-rowless!(load, first, single, load_iter, load_stream);
 
 pub(crate) fn counting(request: Request) -> Task<Request, i64> {
     Task::new(request, |request, session| Box::pin(request.count(session)))

@@ -62,6 +62,14 @@ pub trait Sink: Send {
     fn push(&mut self, row: &mut Row<'_>, shape: &Shape) -> Decoded<()>;
 }
 
+pub fn no_rows() -> Error {
+    Error::query("an UPDATE or DELETE gives no rows: call `execute`")
+}
+
+pub fn no_changes() -> Error {
+    Error::query("a SELECT changes nothing: call `load`")
+}
+
 impl Compiled {
     pub const fn new(encoded: &'static str) -> Self {
         Self { encoded, runnable: OnceLock::new() }
@@ -105,14 +113,14 @@ impl Runnable {
     pub fn select(&self) -> Result<&SelectProgram, Error> {
         match &self.program {
             Program::Select(select) => Ok(select),
-            Program::Mutation(_) => Err(Error::query("an UPDATE or DELETE gives no rows: call `execute`")),
+            Program::Mutation(_) => Err(no_rows()),
         }
     }
 
     fn mutation(&self) -> Result<&MutationProgram, Error> {
         match &self.program {
             Program::Mutation(mutation) => Ok(mutation),
-            Program::Select(_) => Err(Error::query("a SELECT changes nothing: call `load`")),
+            Program::Select(_) => Err(no_changes()),
         }
     }
 
