@@ -55,6 +55,7 @@ impl Decode for EntityType {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl Argument for EntityType {
     type Kind = Self;
     type Item = Self;

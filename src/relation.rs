@@ -1,7 +1,10 @@
 //! The types of relation fields. None of them loads anything by itself.
 
+use std::any::Any;
 use std::fmt::{self, Debug};
 use std::hash::{Hash, Hasher};
+use std::marker::PhantomData;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, OnceLock};
 
 use diesel::sql_types;
@@ -24,46 +27,58 @@ use crate::mapping::{Described, Element, Entity};
 #[cfg_attr(feature = "postgres", diesel(sql_type = sql_types::Uuid))]
 pub struct Ref<T: Entity> {
     pub(crate) key: T::Key,
-    pub(crate) target: Option<Arc<T::Any>>,
+    pub(crate) target: Fetched,
 }
 
 /// The inverse side of a one-to-one relation. Its default is "not fetched".
-pub struct One<T: Entity>(Option<Option<Arc<T::Any>>>);
+pub struct One<T>(Fetched, PhantomData<fn() -> T>);
 
 /// A collection of entities, embeddables or basic values. Its default is "not fetched", which is not "empty".
 ///
 /// Clones share the elements.
-pub struct Many<T: Element>(pub(crate) Shared<T::Item>);
+pub struct Many<T>(Fetched, PhantomData<fn() -> T>);
 
 /// A collection whose elements each have a key. Its default is "not fetched".
-pub struct ManyMap<K: Element, V: Element>(pub(crate) Shared<Entry<K, V>>);
+pub struct ManyMap<K, V>(Fetched, PhantomData<fn(K) -> V>);
 
 pub(crate) type Entry<K, V> = (<K as Element>::Item, <V as Element>::Item);
 
 /// The elements arrive after their owners have been built, with the statement that fetches them.
 pub struct Shared<T>(pub Option<Arc<OnceLock<Vec<T>>>>);
 
-impl<T> Shared<T> {
-    fn of(items: Vec<T>) -> Self {
-        Self(Some(Arc::new(OnceLock::from(items))))
+/// What a relation has fetched, if anything. Were its type in view, rustc would follow relations through the whole model
+/// to prove one entity `Send`, and run into its recursion limit.
+#[derive(Clone, Default)]
+pub(crate) struct Fetched(Option<Arc<dyn Any + Send + Sync>>);
+
+impl UnwindSafe for Fetched {}
+impl RefUnwindSafe for Fetched {}
+
+impl Fetched {
+    pub fn of<T: Any + Send + Sync>(content: T) -> Self {
+        Self(Some(Arc::new(content)))
     }
 
-    fn get(&self) -> Option<&[T]> {
-        self.0.as_ref()?.get().map(Vec::as_slice)
+    fn get<T: Any>(&self) -> Option<&T> {
+        self.0.as_ref()?.downcast_ref()
     }
 
-    fn get_mut(&mut self) -> Option<&mut Vec<T>>
-    where
-        T: Clone,
-    {
-        Arc::make_mut(self.0.as_mut()?).get_mut()
+    fn items<T: Any>(&self) -> Option<&[T]> {
+        self.get::<OnceLock<Vec<T>>>()?.get().map(Vec::as_slice)
+    }
+
+    fn items_mut<T: Any + Clone + Send + Sync>(&mut self) -> Option<&mut Vec<T>> {
+        if Arc::get_mut(self.0.as_mut()?).is_none() {
+            *self = Self::of(OnceLock::from(self.items::<T>()?.to_vec()));
+        }
+        Arc::get_mut(self.0.as_mut()?)?.downcast_mut::<OnceLock<Vec<T>>>()?.get_mut()
     }
 }
 
 impl<T: Entity> Ref<T> {
     /// A reference to the entity with this key.
     pub fn new(key: T::Key) -> Self {
-        Self { key, target: None }
+        Self { key, target: Fetched::default() }
     }
 
     /// The target's key, which is always there.
@@ -73,21 +88,21 @@ impl<T: Entity> Ref<T> {
 
     /// The target, if it was fetched.
     pub fn get(&self) -> Option<&T::Any> {
-        self.target.as_deref()
+        self.target.get()
     }
 }
 
 impl<T: Entity> One<T> {
     /// `None` if it was not fetched, and `Some(None)` if there is no target.
     pub fn get(&self) -> Option<Option<&T::Any>> {
-        self.0.as_ref().map(Option::as_deref)
+        self.0.get::<Option<T::Any>>().map(Option::as_ref)
     }
 }
 
 impl<T: Element> Many<T> {
     /// The elements, if they were fetched.
     pub fn get(&self) -> Option<&[T::Item]> {
-        self.0.get()
+        self.0.items()
     }
 
     /// The elements, for changing them before an `update`.
@@ -95,14 +110,14 @@ impl<T: Element> Many<T> {
     where
         T::Item: Clone,
     {
-        self.0.get_mut()
+        self.0.items_mut()
     }
 }
 
 impl<K: Element, V: Element> ManyMap<K, V> {
     /// The entries, if they were fetched.
     pub fn get(&self) -> Option<&[Entry<K, V>]> {
-        self.0.get()
+        self.0.items()
     }
 
     /// The entries, for changing them before an `update`.
@@ -110,7 +125,7 @@ impl<K: Element, V: Element> ManyMap<K, V> {
     where
         Entry<K, V>: Clone,
     {
-        self.0.get_mut()
+        self.0.items_mut()
     }
 
     /// The value for `key`, by a search through the entries.
@@ -160,8 +175,8 @@ impl<T: Entity> Decode for Ref<T> {
         let Shape::Reference { key, target } = shape else { return Err(misfit()) };
         let key = T::Key::decode(row, key)?;
         let target = match target {
-            Some(target) => T::Any::decode_optional(row, target)?.map(Arc::new),
-            None => None,
+            Some(target) => T::Any::decode_optional(row, target)?.map(Fetched::of).unwrap_or_default(),
+            None => Fetched::default(),
         };
         Ok(Self { key, target })
     }
@@ -209,23 +224,11 @@ impl<T: Entity> Argument for Ref<T> {
     }
 }
 
-impl<T: Entity> Default for One<T> {
-    fn default() -> Self {
-        Self(None)
-    }
-}
-
-impl<T: Entity> Clone for One<T> {
-    fn clone(&self) -> Self {
-        Self(self.0.clone())
-    }
-}
-
 impl<T: Entity> Decode for One<T> {
     fn decode(row: &mut Row<'_>, shape: &Shape) -> Decoded<Self> {
         match shape {
-            Shape::NotFetched => Ok(Self(None)),
-            _ => Ok(Self(Some(T::Any::decode_optional(row, shape)?.map(Arc::new)))),
+            Shape::NotFetched => Ok(Self::default()),
+            _ => Ok(Self(Fetched::of(T::Any::decode_optional(row, shape)?), PhantomData)),
         }
     }
 }
@@ -254,6 +257,18 @@ impl<K: Element, V: Element> Members for ManyMap<K, V> {
 /// What the relations that lie outside their owner's row have in common.
 macro_rules! outside_relations {
     ($($name:ident<$($generic:ident: $bound:ident),*> of $content:ty;)*) => {$(
+        impl<$($generic),*> Default for $name<$($generic),*> {
+            fn default() -> Self {
+                Self(Fetched::default(), PhantomData)
+            }
+        }
+
+        impl<$($generic),*> Clone for $name<$($generic),*> {
+            fn clone(&self) -> Self {
+                Self(self.0.clone(), PhantomData)
+            }
+        }
+
         impl<$($generic: $bound),*> Encode for $name<$($generic),*> {
             fn encode<'a>(&'a self, out: &mut Encoder<'a>) {
                 out.relations.push(Some(self));
@@ -291,27 +306,21 @@ outside_relations! {
 
 macro_rules! collections {
     ($($name:ident<$($generic:ident),*> of $item:ty;)*) => {$(
-        impl<$($generic: Element),*> Default for $name<$($generic),*> {
-            fn default() -> Self {
-                Self(Shared(None))
-            }
-        }
-
-        impl<$($generic: Element),*> Clone for $name<$($generic),*> {
-            fn clone(&self) -> Self {
-                Self(Shared(self.0.0.clone()))
+        impl<$($generic: Element),*> $name<$($generic),*> {
+            pub(crate) fn awaiting(items: Shared<$item>) -> Self {
+                Self(Fetched(items.0.map(|items| items as _)), PhantomData)
             }
         }
 
         impl<$($generic: Element),*> From<Vec<$item>> for $name<$($generic),*> {
             fn from(items: Vec<$item>) -> Self {
-                Self(Shared::of(items))
+                Self(Fetched::of(OnceLock::from(items)), PhantomData)
             }
         }
 
         impl<$($generic: Element),*> FromIterator<$item> for $name<$($generic),*> {
             fn from_iter<I: IntoIterator<Item = $item>>(items: I) -> Self {
-                Self(Shared::of(items.into_iter().collect()))
+                Self::from(Vec::from_iter(items))
             }
         }
 
@@ -320,7 +329,7 @@ macro_rules! collections {
             fn decode(row: &mut Row<'_>, shape: &Shape) -> Decoded<Self> {
                 let Shape::Collection { fetch, owner } = shape else { return Ok(Self::default()) };
                 let owner = row.datums(owner)?;
-                row.context.expect(*fetch, owner).map(Self)
+                row.context.expect(*fetch, owner).map(Self::awaiting)
             }
         }
     )*};

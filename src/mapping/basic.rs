@@ -38,12 +38,21 @@ pub trait Is<Kind>: Basic {}
 
 pub const fn confirm<T: Is<Kind>, Kind>() {}
 
+#[diagnostic::on_unimplemented(
+    message = "this select item is a date or time that comes from no field, so you choose its type",
+    label = "annotate the rows with a fitting type of chrono, time or jiff"
+)]
+pub trait Chosen<Kind>: Basic {}
+
+#[diagnostic::do_not_recommend]
+impl<T: Is<Kind>, Kind> Chosen<Kind> for T {}
+
 /// A select item whose Rust type the caller chooses among those of one kind.
-pub fn chosen<T: Is<Kind>, Kind>(row: &mut Row<'_>, shape: &Shape) -> Decoded<T> {
+pub fn chosen<T: Chosen<Kind>, Kind>(row: &mut Row<'_>, shape: &Shape) -> Decoded<T> {
     T::decode(row, shape)
 }
 
-pub fn chosen_optional<T: Is<Kind>, Kind>(row: &mut Row<'_>, shape: &Shape) -> Decoded<Option<T>> {
+pub fn chosen_optional<T: Chosen<Kind>, Kind>(row: &mut Row<'_>, shape: &Shape) -> Decoded<Option<T>> {
     T::decode_optional(row, shape)
 }
 

@@ -186,7 +186,7 @@ fn source(runnable: Result<&'static Runnable, Error>) -> Source {
 fn finding<E: Entity>(key: &E::Key) -> Loading<E::Any, Option<E::Any>> {
     let text = || "SELECT found FROM E found WHERE found = ?1".to_owned();
     let runnable = Store::of(E::descriptor()).and_then(|store| store.compiled(&store.find, text));
-    Select::<_>::new(Request::new(source(runnable), vec![encode::as_argument(key)]), E::Any::decode).one(None)
+    Select::<_>::new(Request::new(source(runnable), vec![encode::as_argument(key)]), E::Any::decode).one(Some(1))
 }
 
 /// The entity with this key, or [`NotFound`](DieselError::NotFound).

@@ -1,7 +1,6 @@
 //! Loads one relation for many owners that are already at hand.
 
 use std::collections::HashMap;
-use std::sync::Arc;
 
 use diesel::QueryResult;
 
@@ -11,7 +10,7 @@ use crate::datum::{Datum, Key};
 use crate::mapping::decode::Decode;
 use crate::mapping::encode::{self, Encode, Encoder};
 use crate::mapping::{Element, Entity, Persistent};
-use crate::relation::Shared;
+use crate::relation::{Fetched, Shared};
 use crate::run::fetch::Context;
 use crate::run::{Request, Runnable};
 use crate::{Error, Many, ManyMap, One, Ref, Select};
@@ -114,10 +113,10 @@ async fn fetch_references<P: Persistent, R, T: Entity>(
     let text = || "SELECT found FROM E found WHERE found IN ?1".to_owned();
     let runnable = Store::of(T::descriptor()).and_then(|store| store.compiled(&store.find_all, text));
     let targets = by_key::<T>(runnable, keys.into_values().collect(), session).await?;
-    let targets: HashMap<Key, Arc<T::Any>> = targets.into_iter().map(|(key, target)| (key, Arc::new(target))).collect();
+    let targets: HashMap<Key, Fetched> = targets.into_iter().map(|(key, target)| (key, Fetched::of(target))).collect();
     for owner in owners {
         if let Some(found) = reference(field(owner.__entity_mut())) {
-            found.target = targets.get(&encode::as_argument(&found.key).key()).cloned();
+            found.target = targets.get(&encode::as_argument(&found.key).key()).cloned().unwrap_or_default();
         }
     }
     Ok(())
@@ -129,7 +128,7 @@ impl<T: Element> Relation for Many<T> {
         field: Field<'a, P, Self>,
         session: &'a mut dyn Session,
     ) -> Work<'a, ()> {
-        Box::pin(fetch_collections(owners, field, Self, session))
+        Box::pin(fetch_collections(owners, field, Self::awaiting, session))
     }
 }
 
@@ -139,7 +138,7 @@ impl<K: Element, V: Element> Relation for ManyMap<K, V> {
         field: Field<'a, P, Self>,
         session: &'a mut dyn Session,
     ) -> Work<'a, ()> {
-        Box::pin(fetch_collections(owners, field, Self, session))
+        Box::pin(fetch_collections(owners, field, Self::awaiting, session))
     }
 }
 
