@@ -24,11 +24,14 @@ struct Planner<'a> {
     bound: Vec<Bound>,
     next_alias: Alias,
     tables_read: Vec<Arc<TableName>>,
+    /// PostgreSQL knows a sorted or grouped subquery again only if even its aliases are the same.
+    subqueries: Vec<(check::Query, Query)>,
 }
 
 pub fn plan(checked: &Checked, text: &str) -> Plan {
     let bound = checked.sources.iter().map(|_| Bound::default()).collect();
-    let mut planner = Planner { sources: &checked.sources, text, bound, next_alias: 0, tables_read: Vec::new() };
+    let (tables_read, subqueries) = (Vec::new(), Vec::new());
+    let mut planner = Planner { sources: &checked.sources, text, bound, next_alias: 0, tables_read, subqueries };
     match &checked.statement {
         Statement::Select(retrieval) => Plan::Select(Box::new(planner.retrieval(retrieval))),
         Statement::Mutation(mutation) => planner.mutation(mutation),
@@ -59,6 +62,7 @@ impl Planner<'_> {
         let select = Select { limit: None, offset: None, ..self.select(&retrieval.select, &outputs) };
         let fetches = retrieval.fetches.iter().map(|fetch| {
             self.next_alias = 0;
+            self.subqueries.clear();
             let mut outputs = Vec::new();
             let element = fetch.element.map(&mut |expr| self.cell(expr, &mut outputs));
             let owner = fetch.owner.iter().map(|part| self.cell(part, &mut outputs)).collect();
@@ -143,9 +147,20 @@ impl Planner<'_> {
                 check::Leaf::Column(source, column) => self.column(*source, column),
                 check::Leaf::Output(source, position) => Leaf::Output(self.bound[*source].alias, *position),
                 check::Leaf::ClassName(source) => return self.class_name(*source),
-                check::Leaf::Query(query) => Leaf::Query(Box::new(self.query(query))),
+                check::Leaf::Query(query) => Leaf::Query(Box::new(self.subquery(query))),
             })
         })
+    }
+
+    fn subquery(&mut self, query: &check::Query) -> Query {
+        if let Some((_, planned)) = self.subqueries.iter().find(|(known, _)| known == query) {
+            return planned.clone();
+        }
+        let enclosing = self.subqueries.len();
+        let planned = self.query(query);
+        self.subqueries.truncate(enclosing);
+        self.subqueries.push((query.clone(), planned.clone()));
+        planned
     }
 
     fn alias(&mut self) -> Alias {

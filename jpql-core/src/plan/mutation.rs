@@ -93,7 +93,7 @@ impl Planner<'_> {
         let mut outputs = key_columns(entity, table, select.from[0].alias);
         let mut assignments = Vec::new();
         for (name, value) in names.iter().zip(&select.outputs) {
-            if reads(value, &|_| true) {
+            if value.contains(&|part| part.leaf().is_some()) {
                 assignments.push((name.clone(), output(driver, outputs.len(), value.ty)));
                 outputs.push(value.clone());
             } else {

@@ -169,20 +169,41 @@ impl Query {
         }
     }
 
-    fn reads(&self, test: &dyn Fn(&Leaf) -> bool) -> bool {
+    /// Whether it, or an operand of its set operations, passes `test`.
+    pub fn any_select(&self, test: &dyn Fn(&Select) -> bool) -> bool {
         match self {
-            Self::Select(select) => {
-                let clauses = select.outputs.iter().chain(&select.filter).chain(&select.group_by).chain(&select.having);
-                clauses.chain(select.order.iter().map(|(key, _)| key)).any(|expr| reads(expr, test))
-                    || select.from.iter().any(|join| join.reads(test))
-            }
-            Self::Set(first, rest) => first.reads(test) || rest.iter().any(|(_, query)| query.reads(test)),
+            Self::Select(select) => test(select),
+            Self::Set(first, rest) => first.any_select(test) || rest.iter().any(|(_, query)| query.any_select(test)),
             Self::List { .. } => false,
         }
     }
+
+    fn reads(&self, test: &dyn Fn(&Leaf) -> bool) -> bool {
+        self.any_select(&|select| select.reads(test))
+    }
 }
 
-/// Whether `expr`, or a subquery in it, reads a column that passes `test`.
+impl Select {
+    /// Whether it reads a table of an enclosing query.
+    pub fn is_correlated(&self) -> bool {
+        self.reads(&|_| true)
+    }
+
+    /// Whether it reads a column of an enclosing query that passes `test`.
+    fn reads(&self, test: &dyn Fn(&Leaf) -> bool) -> bool {
+        let own: Vec<Alias> = self.from.iter().flat_map(Join::aliases).collect();
+        let test = &|leaf: &Leaf| !is_among(leaf, &own) && test(leaf);
+        let clauses = self.outputs.iter().chain(&self.filter).chain(&self.group_by).chain(&self.having);
+        clauses.chain(self.order.iter().map(|(key, _)| key)).any(|expr| reads(expr, test))
+            || self.from.iter().any(|join| join.reads(test))
+    }
+}
+
+fn is_among(leaf: &Leaf, aliases: &[Alias]) -> bool {
+    matches!(leaf, Leaf::Column(alias, _) | Leaf::Output(alias, _) if aliases.contains(alias))
+}
+
+/// Whether `expr` reads a column that passes `test`, in a subquery too. A subquery's own tables do not count.
 pub fn reads(expr: &Expr, test: &dyn Fn(&Leaf) -> bool) -> bool {
     expr.contains(&|part| match part.leaf() {
         Some(Leaf::Query(query)) => query.reads(test),
@@ -191,5 +212,5 @@ pub fn reads(expr: &Expr, test: &dyn Fn(&Leaf) -> bool) -> bool {
 }
 
 pub fn reads_any(expr: &Expr, aliases: &[Alias]) -> bool {
-    reads(expr, &|leaf| matches!(leaf, Leaf::Column(alias, _) | Leaf::Output(alias, _) if aliases.contains(alias)))
+    reads(expr, &|leaf| is_among(leaf, aliases))
 }

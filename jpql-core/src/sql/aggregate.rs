@@ -1,6 +1,6 @@
 //! Aggregates, windows and sort keys.
 
-use super::expression::may_be_null;
+use super::expression::{is_aggregate, is_fixed, may_be_null};
 use super::rules::Use;
 use super::writer::{Level, Writer};
 use crate::expr::{Aggregate, Direction, Op, Window};
@@ -22,7 +22,8 @@ impl Writer {
         }
         let mut arguments = self.counted_row(aggregate, arguments);
         let mut filter = filter.first();
-        if let Some(condition) = filter.take_if(|_| self.is_mysql_like()) {
+        // MySQL and MariaDB have no FILTER, and PostgreSQL's takes no aggregate, even for a window function.
+        if let Some(condition) = filter.take_if(|condition| self.is_mysql_like() || condition.contains(&is_aggregate)) {
             let first = if arguments.is_empty() { Expr::integer(1) } else { arguments.remove(0) };
             arguments.insert(0, first.only_if(condition.clone()));
         }
@@ -36,6 +37,10 @@ impl Writer {
             // PostgreSQL has these only for 32-bit counts.
             _ if (position == 1 || name == "NTILE") && name != "COUNT" && writer.dialect == Dialect::Postgres => {
                 writer.form("CAST({0} AS integer)", &[argument]);
+            }
+            // A string literal has no type of its own there.
+            _ if argument.is_constant() && argument.ty.scalar.is_text() && writer.dialect == Dialect::Postgres => {
+                writer.form("CAST({0} AS text) COLLATE \"C\"", &[argument]);
             }
             _ if writer.dialect == Dialect::Sqlite => writer.expr(argument, Level::Or),
             _ => writer.key(argument, if aggregate.distinct { Use::Equality } else { Use::Order }, Level::Or),
@@ -113,7 +118,7 @@ impl Writer {
         }
         match key {
             _ if measured && self.dialect == Dialect::Sqlite => self.form("[0] + 0", &[key]),
-            _ if key.is_constant() => self.form("COALESCE({0}, {0})", &[key]),
+            _ if is_fixed(key) => self.form("COALESCE({0}, {0})", &[key]),
             _ => self.key(key, Use::Order, Level::Or),
         }
         self.text(direction(descending));
@@ -124,7 +129,7 @@ impl Writer {
 
     /// A bare number would be read as a column's position.
     pub(super) fn grouping_key(&mut self, key: &Expr) {
-        match key.is_constant() {
+        match is_fixed(key) {
             true => self.form("COALESCE({0}, {0})", &[key]),
             false => self.key(key, Use::Equality, Level::Or),
         }

@@ -21,6 +21,15 @@ pub(super) fn may_be_null(expr: &Expr) -> bool {
     expr.nullable || expr.contains(&|part| matches!(part.node, Node::Argument(_)))
 }
 
+/// Whether it is the same for every row. As a key it would do nothing, or be taken for a column's position.
+pub(super) fn is_fixed(expr: &Expr) -> bool {
+    !expr.contains(&|part| part.leaf().is_some() || matches!(part.op(), Some(Op::Aggregate(_) | Op::Native(_))))
+}
+
+pub(super) fn is_aggregate(expr: &Expr) -> bool {
+    matches!(expr.op(), Some(Op::Aggregate(call)) if call.window.is_none())
+}
+
 impl Writer {
     pub(super) fn expr(&mut self, expr: &Expr, needed: Level) {
         if self.is_full() {
@@ -39,6 +48,11 @@ impl Writer {
                 self.form(form, &[expr])
             }
             Node::Leaf(_) => self.as_stored(expr, needed),
+            Node::Apply(op, operands) if *op == Op::Grouped || is_aggregate(expr) => {
+                let unnamable = std::mem::take(&mut self.unnamable);
+                self.operation(op, operands, expr, needed);
+                self.unnamable = unnamable;
+            }
             Node::Apply(op, operands) => self.operation(op, operands, expr, needed),
         }
     }
@@ -46,6 +60,9 @@ impl Writer {
     /// Like [`Self::expr`], but a bare column stays as the table has it.
     pub(super) fn as_stored(&mut self, expr: &Expr, needed: Level) {
         match expr.leaf() {
+            Some(leaf) if self.unnamable.contains(leaf) => {
+                self.expr(&Expr::apply(Op::Grouped, vec![expr.clone()], expr.ty), needed);
+            }
             Some(Leaf::Column(alias, name)) => {
                 self.alias(*alias);
                 self.text(".");

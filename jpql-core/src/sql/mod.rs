@@ -9,6 +9,7 @@ mod mysql;
 mod postgres;
 mod predicate;
 mod query;
+mod restate;
 mod rules;
 mod sqlite;
 mod writer;

@@ -3,6 +3,7 @@
 //! Their collations have different names. diesel's `Mysql` backend is often pointed at a MariaDB server, so that
 //! dialect writes both names, each in a comment that only its own server executes.
 
+use super::expression::{is_fixed, may_be_null};
 use super::rules::{self, DIVISION_SCALE, Rules, Use};
 use super::writer::Writer;
 use crate::expr::{Constant, DateField, Function, Op};
@@ -19,18 +20,22 @@ pub(super) struct MysqlLike {
     unicode: &'static str,
     /// MariaDB would stop after 1,000 rounds, with only a warning.
     unbounded_recursion: &'static str,
+    /// Arithmetic on an unsigned rank would fail below zero.
+    has_unsigned_ranks: bool,
 }
 
 pub(super) const MARIADB: MysqlLike = MysqlLike {
     binary: "COLLATE utf8mb4_nopad_bin",
     unicode: "COLLATE utf8mb4_uca1400_as_cs",
     unbounded_recursion: "SET STATEMENT max_recursive_iterations = 4294967295 FOR ",
+    has_unsigned_ranks: false,
 };
 
 pub(super) const MYSQL: MysqlLike = MysqlLike {
     binary: "/*!80017 COLLATE utf8mb4_0900_bin */ /*M! COLLATE utf8mb4_nopad_bin */",
     unicode: "/*!80017 COLLATE utf8mb4_0900_as_cs */ /*M! COLLATE utf8mb4_uca1400_as_cs */",
     unbounded_recursion: "/*M! SET STATEMENT max_recursive_iterations = 4294967295 FOR */ ",
+    has_unsigned_ranks: true,
 };
 
 /// The widest type of each kind, as CAST and JSON_TABLE name it.
@@ -87,7 +92,7 @@ impl Rules for MysqlLike {
             Op::Function(function) => self.function(*function, operands, to),
             Op::Cast => Some(self.cast(&operands[0], to)),
             // These servers do not recognize a grouped expression again, least of all one with a bind in it.
-            Op::Grouped => Some("MIN({0})".to_owned()),
+            Op::Grouped if !is_fixed(expr) => Some("MIN({0})".to_owned()),
             _ => None,
         }
     }
@@ -105,8 +110,12 @@ impl Rules for MysqlLike {
     }
 
     fn aggregate(&self, name: &'static str, call: &Expr, _: bool) -> [&'static str; 3] {
-        // The sum is a decimal. DIV makes it an integer or an error, where a cast would clamp it.
-        if name == "SUM" && call.ty.scalar == Scalar::Long { [name, "(", " DIV 1)"] } else { [name, "", ""] }
+        match name {
+            // The sum is a decimal. DIV makes it an integer or an error, where a cast would clamp it.
+            "SUM" if call.ty.scalar == Scalar::Long => [name, "(", " DIV 1)"],
+            "ROW_NUMBER" | "RANK" | "DENSE_RANK" | "NTILE" if self.has_unsigned_ranks => [name, "CAST(", " AS SIGNED)"],
+            _ => [name, "", ""],
+        }
     }
 
     fn list_rows(&self, writer: &mut Writer, argument: usize, scalars: &[Scalar]) {
@@ -187,6 +196,10 @@ impl MysqlLike {
             Function::Length => "CHAR_LENGTH({0})".to_owned(),
             Function::Substring if !rules::is_plain_substring(operands) => {
                 rules::clamped_substring(operands, "GREATEST", "LEAST")
+            }
+            // With nothing to replace, MariaDB would not look at the replacement.
+            Function::Replace if may_be_null(&operands[2]) => {
+                "CASE WHEN [2] IS NOT NULL THEN REPLACE({0}, {1}, {2}) END".to_owned()
             }
             Function::Locate => rules::locate(operands, "INSTR", &self.binary_text("{1}"), "{2}"),
             Function::Mod if to.is_integer() && operands.iter().any(|operand| operand.ty.scalar.is_big()) => {

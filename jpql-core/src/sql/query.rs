@@ -1,5 +1,9 @@
 //! SELECT, set operations and WITH.
 
+use std::borrow::Cow;
+
+use super::expression::{is_aggregate, is_fixed};
+use super::restate::{self, is_window};
 use super::rules::Use;
 use super::writer::{Level, Writer};
 use crate::expr::{Node, Op};
@@ -24,6 +28,14 @@ fn is_paged(query: &Query) -> bool {
     matches!(query, Query::Select(select) if select.limit.is_some() || select.offset.is_some())
 }
 
+/// SQLite does not count an aggregate that stands inside a window function.
+fn has_aggregate(expr: &Expr) -> bool {
+    match expr.op() {
+        Some(Op::Aggregate(_)) => is_aggregate(expr),
+        _ => expr.operands().iter().any(has_aggregate),
+    }
+}
+
 fn operator_text(operator: SetOperator) -> String {
     format!(" {:?}{} ", operator.kind, if operator.all { " ALL" } else { "" }).to_uppercase()
 }
@@ -31,6 +43,7 @@ fn operator_text(operator: SetOperator) -> String {
 impl Writer {
     /// The statement and, as a branch of it, the one that counts its rows.
     pub(super) fn retrieval(&mut self, Retrieval { with, select, .. }: &Retrieval) {
+        let select = &*self.restated(select);
         self.with(with);
         let needs_wrapping = select.distinct || select.single_group || !select.group_by.is_empty();
         let count = |writer: &mut Self| {
@@ -46,6 +59,10 @@ impl Writer {
             let close = |writer: &mut Self| writer.text(if needs_wrapping { ") AS counted" } else { "" });
             self.branch(Condition::Counting, close, |writer| writer.order(select));
         }
+    }
+
+    fn restated<'a>(&self, select: &'a Select) -> Cow<'a, Select> {
+        if self.is_mysql_like() { restate::for_mariadb(select) } else { Cow::Borrowed(select) }
     }
 
     pub(super) fn result_select(&mut self, select: &Select) {
@@ -123,14 +140,16 @@ impl Writer {
         }
     }
 
-    /// The subquery of IN, ALL or ANY, which MySQL and MariaDB page only inside a derived table.
+    /// The subquery of IN, ALL or ANY. Only inside a derived table do MySQL and MariaDB page it, and does MariaDB
+    /// keep the comparison from changing the rows that a window function sees.
     pub(super) fn compared_query(&mut self, query: &Query) {
-        let has_paging = is_paged(query)
-            || matches!(query, Query::Set(first, rest) if is_paged(first) || rest.iter().any(|(_, query)| is_paged(query)));
-        let wraps = has_paging && self.is_mysql_like();
+        let has_window = |select: &Select| select.outputs.iter().any(|output| output.contains(&is_window));
+        let wraps = self.is_mysql_like()
+            && (query.any_select(&|select| select.limit.is_some() || select.offset.is_some())
+                || (query.any_select(&has_window) && !query.any_select(&Select::is_correlated)));
         self.text(if wraps { "(SELECT * FROM (" } else { "(" });
         self.query(query, if wraps { Outputs::Named } else { Outputs::Plain });
-        self.text(if wraps { ") AS paged)" } else { ")" });
+        self.text(if wraps { ") AS compared)" } else { ")" });
     }
 
     /// A second row is an error. SQLite would take the first.
@@ -144,6 +163,7 @@ impl Writer {
     }
 
     fn select(&mut self, select: &Select, outputs: Outputs) {
+        let select = &*self.restated(select);
         self.outputs(select, outputs);
         self.clauses(select);
         self.order(select);
@@ -173,10 +193,8 @@ impl Writer {
 
     fn outputs(&mut self, select: &Select, outputs: Outputs) {
         self.text(if select.distinct { "SELECT DISTINCT " } else { "SELECT " });
-        let is_aggregate = |expr: &Expr| matches!(expr.op(), Some(Op::Aggregate(call)) if call.window.is_none());
         // Only an aggregate among the columns makes every backend form one group.
-        let lacks_aggregate =
-            select.single_group && !select.outputs.iter().any(|output| output.contains(&is_aggregate));
+        let lacks_aggregate = select.single_group && !select.outputs.iter().any(has_aggregate);
         self.list(select.outputs.iter().enumerate(), ", ", |writer, (position, output)| {
             let recursive = writer.rules.recursive_column(output.ty.scalar).filter(|_| outputs == Outputs::Recursive);
             match recursive {
@@ -209,14 +227,20 @@ impl Writer {
             self.list(&select.group_by, ", ", Self::grouping_key);
         }
         if let Some(having) = &select.having {
+            let enclosing = self.unnamable.len();
+            if self.is_mysql_like() {
+                self.unnamable.extend(restate::namesakes(&select.group_by));
+            }
             self.form(" HAVING {0}", &[having]);
+            self.unnamable.truncate(enclosing);
         }
     }
 
     fn order(&mut self, select: &Select) {
-        if !select.order.is_empty() {
+        let keys: Vec<_> = select.order.iter().filter(|(key, _)| !select.single_group && !is_fixed(key)).collect();
+        if !keys.is_empty() {
             self.text(" ORDER BY ");
-            self.list(&select.order, ", ", |writer, (key, direction)| writer.sort_key(key, *direction, false));
+            self.list(keys, ", ", |writer, (key, direction)| writer.sort_key(key, *direction, false));
         }
     }
 

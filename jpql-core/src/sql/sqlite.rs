@@ -3,6 +3,7 @@
 //! It has no decimals and no dates. A computed decimal is an integer or a real where that is exact, and text where
 //! it is not. Times are text, which is brought to one spelling before it is compared.
 
+use super::expression::may_be_null;
 use super::rules::{self, DIVISION_SCALE, Rules, Use};
 use super::writer::Writer;
 use crate::expr::{Constant, DateField, Function, Node, Op};
@@ -190,7 +191,7 @@ impl Sqlite {
             Function::Left => "substr({0}, 1, max({1}, 0))",
             Function::Right => "substr({0}, - max({1}, 0), max({1}, 0))",
             // With nothing to find, SQLite would not look at the replacement.
-            Function::Replace if !operands[2].is_constant() => {
+            Function::Replace if may_be_null(&operands[2]) => {
                 "CASE WHEN [2] IS NOT NULL THEN replace({0}, {1}, {2}) END"
             }
             Function::Locate => return Some(rules::locate(operands, "instr", "{1}", "{2}")),

@@ -3,7 +3,7 @@
 use super::rules::{self, Rules};
 use super::{MAX_SIZE, TooLarge};
 use crate::model::TableName;
-use crate::plan::{Alias, Expr};
+use crate::plan::{Alias, Expr, Leaf};
 use crate::program::{Bind, Condition, Dialect, Piece, Template};
 
 /// How tightly SQL binds. An expression gets parentheses where it binds less tightly than its place needs.
@@ -23,14 +23,22 @@ pub(super) struct Writer {
     pub rules: &'static dyn Rules,
     /// The table that is being changed goes by its own name, since not every backend lets it have an alias.
     pub target: Option<(Alias, String)>,
+    /// Grouped columns that are to be read through an aggregate.
+    pub unnamable: Vec<Leaf>,
     template: Template,
     size: usize,
 }
 
 impl Writer {
     pub fn template(dialect: Dialect, write: &dyn Fn(&mut Self)) -> Result<Template, TooLarge> {
-        let mut writer =
-            Self { dialect, rules: rules::of(dialect), target: None, template: Template::default(), size: 0 };
+        let mut writer = Self {
+            dialect,
+            rules: rules::of(dialect),
+            target: None,
+            unnamable: Vec::new(),
+            template: Template::default(),
+            size: 0,
+        };
         write(&mut writer);
         if writer.is_full() { Err(TooLarge) } else { Ok(writer.template) }
     }
