@@ -60,7 +60,8 @@ macro_rules! parameter_types {
             })
         }
 
-        pub(crate) fn bind(query: DynamicQuery, parameter: &Parameter) -> Result<DynamicQuery> {
+        /// Gives a run-time query the value of this parameter.
+        pub fn bind(query: DynamicQuery, parameter: &Parameter) -> Result<DynamicQuery> {
             let (element, shape) = element_and_shape(parameter);
             let bind: fn(DynamicQuery, &Parameter) -> Result<DynamicQuery> =
                 match (element.split_once(':').unwrap_or(("", element)), parameter.needs_entity) {

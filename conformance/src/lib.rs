@@ -8,6 +8,7 @@ pub mod case;
 pub mod compare;
 pub mod compiled;
 pub mod database;
+pub mod differential;
 pub mod dynamic;
 pub mod model;
 pub mod observe;

@@ -30,6 +30,7 @@ pub trait Link: Any {
     fn begin(&mut self) -> QueryResult<()>;
     fn roll_back(&mut self) -> QueryResult<()>;
     fn load_values(&mut self, query: DynamicQuery) -> QueryResult<Vec<Vec<Value>>>;
+    fn count_dynamic(&mut self, query: &DynamicQuery) -> QueryResult<i64>;
     fn execute_dynamic(&mut self, query: DynamicQuery) -> QueryResult<usize>;
     /// Loads a lone `NEW` item as the arguments of its class's constructor. `None` if the model has no such class.
     fn load_arguments(&mut self, query: DynamicQuery, class: &str, count: usize) -> Option<QueryResult<()>>;
@@ -48,6 +49,17 @@ impl Session {
         let opened = Database::corpus(target.backend).and_then(|database| Ok((connect(target, &database)?, database)));
         let (link, database) = opened.map_err(|error| format!("cannot use {}: {error}", target.backend.name()))?;
         Ok(Self { target, link, _database: database, is_spoiled: false })
+    }
+
+    /// Runs `work`, which must change nothing, without the round trips of a transaction.
+    pub fn reading<T>(&mut self, work: impl FnOnce(&mut dyn Link) -> Result<T>) -> Result<T> {
+        if self.is_spoiled {
+            *self = Self::open(self.target)?;
+        }
+        self.is_spoiled = true;
+        let result = catch_panic(|| work(&mut *self.link))?;
+        self.is_spoiled = false;
+        result
     }
 
     /// Runs `work` and rolls it back. A panic becomes an error, and the next call then gets a new database.
@@ -107,6 +119,10 @@ macro_rules! link {
 
             fn load_values(&mut self, query: DynamicQuery) -> QueryResult<Vec<Vec<Value>>> {
                 $wait(query.load(self))
+            }
+
+            fn count_dynamic(&mut self, query: &DynamicQuery) -> QueryResult<i64> {
+                $wait(query.count(self))
             }
 
             fn execute_dynamic(&mut self, query: DynamicQuery) -> QueryResult<usize> {
