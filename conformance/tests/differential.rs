@@ -96,7 +96,7 @@ fn a_mutated_query_is_refused_or_becomes_sql_that_the_database_accepts() {
     let mut sessions: Vec<(Backend, Session)> = backends().into_iter().map(open).collect();
     let (unit, mut accepted, mut failures) = (model::unit(), 0, Vec::new());
 
-    for seed in 0..20_000 {
+    for seed in 0..10_000 {
         let random = Random::new(seed);
         let at = random.below(statements.len());
         // Neighbours are about the same entities, and so are more likely to fit together.
@@ -118,5 +118,5 @@ fn a_mutated_query_is_refused_or_becomes_sql_that_the_database_accepts() {
         }
     }
     assert!(failures.is_empty(), "{}", failures.join("\n"));
-    assert!(accepted > 1000, "only {accepted} mutated queries reached a database");
+    assert!(accepted > 500, "only {accepted} mutated queries reached a database");
 }

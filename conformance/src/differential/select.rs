@@ -14,7 +14,8 @@ impl Generator {
         if self.random.percent(25) {
             rows = self.grouped(rows, depth);
         }
-        if self.random.percent(15) {
+        // MariaDB cannot compare with a window function of a correlated subquery.
+        if outer.is_none() && self.random.percent(15) {
             let window = self.window(&rows);
             rows.scope.own_values.push(window);
         }
@@ -28,7 +29,7 @@ impl Generator {
     }
 
     pub fn subquery(&self, outer: &Scope, ty: Type, depth: usize) -> String {
-        let mut table = self.select(Some(outer), None, &[ty], depth);
+        let mut table = self.select(Some(outer).filter(|_| self.random.percent(70)), None, &[ty], depth);
         if self.random.percent(8) {
             // With a second operator it could not be correlated on MariaDB.
             self.extend_with_set_operations(&mut table, 1, 0);

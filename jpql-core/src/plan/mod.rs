@@ -12,7 +12,7 @@ pub use tree::*;
 
 use self::joins::Bound;
 use crate::check::{self, Checked, Statement};
-use crate::expr::Node;
+use crate::expr::{Node, Op};
 use crate::model::TableName;
 use crate::program::{Cell, Operand};
 use crate::types::{Identity, Tag};
@@ -43,6 +43,19 @@ fn operand(expr: &check::Expr) -> Operand {
         Node::Argument(slot) => Operand::Argument(slot.argument),
         _ => Operand::Constant(Tag::Number(expr.as_integer().unwrap_or_default())),
     }
+}
+
+/// Drops each `x IS NOT NULL`, which a path through a relation adds, where another term cannot hold for a null `x`.
+fn drop_implied(terms: &mut Vec<Expr>) {
+    *terms = std::mem::take(terms).into_iter().flat_map(|term| term.split(&Op::And)).collect();
+    let compared = terms.iter().flat_map(|term| match term.op() {
+        Some(Op::Compare(_) | Op::Between) => term.operands(),
+        Some(Op::In | Op::InList { .. }) => term.operands().get(..1).unwrap_or_default(),
+        _ => &[],
+    });
+    let present: Vec<Expr> =
+        compared.filter(|side| matches!(side.leaf(), Some(Leaf::Column(..)))).cloned().map(Expr::present).collect();
+    terms.retain(|term| term.op() != Some(&Op::Not) || !present.contains(term));
 }
 
 impl Planner<'_> {
@@ -121,6 +134,8 @@ impl Planner<'_> {
         };
         let joins = self.joins(&select.sources, &mut planned.filter);
         self.start_from(joins, &mut planned);
+        drop_implied(&mut planned.filter);
+        planned.from.iter_mut().for_each(|join| drop_implied(&mut join.on));
         planned
     }
 

@@ -123,7 +123,8 @@ impl Rules for MysqlLike {
         writer.text("SELECT ");
         writer.list(scalars.iter().enumerate(), ", ", |writer, (position, scalar)| {
             writer.text(&match *scalar {
-                Scalar::Bytes => format!("UNHEX(c{position}) AS c{position}"),
+                // MariaDB would work out a length of zero for the bytes of a LONGTEXT.
+                Scalar::Bytes => format!("UNHEX(LEFT(c{position}, 100000000)) AS c{position}"),
                 scalar if is_number(scalar) || wide_type(scalar).is_some() => format!("c{position}"),
                 // Unlike a column, this result yields to the collation of what it is compared with.
                 _ => format!("JSON_UNQUOTE(JSON_QUOTE(c{position})) AS c{position}"),

@@ -143,10 +143,10 @@ impl Writer {
     /// The subquery of IN, ALL or ANY. Only inside a derived table do MySQL and MariaDB page it, and does MariaDB
     /// keep the comparison from changing the rows that a window function sees.
     pub(super) fn compared_query(&mut self, query: &Query) {
-        let has_window = |select: &Select| select.outputs.iter().any(|output| output.contains(&is_window));
-        let wraps = self.is_mysql_like()
-            && (query.any_select(&|select| select.limit.is_some() || select.offset.is_some())
-                || (query.any_select(&has_window) && !query.any_select(&Select::is_correlated)));
+        let needs_table = |select: &Select| {
+            select.limit.is_some() || select.offset.is_some() || select.outputs.iter().any(|it| it.contains(&is_window))
+        };
+        let wraps = self.is_mysql_like() && query.any_select(&needs_table);
         self.text(if wraps { "(SELECT * FROM (" } else { "(" });
         self.query(query, if wraps { Outputs::Named } else { Outputs::Plain });
         self.text(if wraps { ") AS compared)" } else { ")" });
