@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use jpql_core::model::Model;
-use jpql_core::program::Fetch;
+use jpql_core::program::{Fetch, Shape};
 
 use crate::Error;
 use crate::datum::{Datum, Key};
@@ -28,18 +28,59 @@ pub trait Waiting: Any + Send {
     fn finish(self: Box<Self>);
 }
 
-/// A collection as its owners hold it, and its elements so far.
-type Filling<T> = (Arc<OnceLock<Vec<T>>>, Vec<T>);
-
-struct Collections<T> {
-    owners: Vec<Datum<'static>>,
+/// Numbers the owners of one field's collections. It is not generic, so that users' builds do not repeat it.
+#[derive(Default)]
+struct Owners {
+    keys: Vec<Datum<'static>>,
     positions: HashMap<Key, usize>,
-    collections: Vec<Filling<T>>,
     /// Rows tend to come owner by owner, which spares most look-ups.
     last: Option<(Key, usize)>,
 }
 
+/// A collection as its owners hold it, and its elements so far.
+type Filling<T> = (Arc<OnceLock<Vec<T>>>, Vec<T>);
+
+struct Collections<T, D> {
+    owners: Owners,
+    collections: Vec<Filling<T>>,
+    decode: D,
+}
+
+impl Owners {
+    fn enter(&mut self, owner: Datum<'static>) -> usize {
+        *self.positions.entry(owner.key()).or_insert_with(|| {
+            self.keys.push(owner);
+            self.keys.len() - 1
+        })
+    }
+
+    fn of_row(&mut self, row: &Row<'_>, fetch: &Fetch) -> Decoded<usize> {
+        let owner = match fetch.owner.as_slice() {
+            [cell]
+                if cell.scalar.is_integer()
+                    && let Ok(Some(key)) = row.cells.integer(cell.index) =>
+            {
+                Key::Int(key)
+            }
+            cells => row.datums(cells)?.key(),
+        };
+        if let Some((last, position)) = &self.last
+            && *last == owner
+        {
+            return Ok(*position);
+        }
+        let stray = || {
+            let label = &fetch.owner[0].label;
+            Error::decode(format!("`{label}` matches its owner's key only under the column's collation"))
+        };
+        let position = *self.positions.get(&owner).ok_or_else(stray)?;
+        self.last = Some((owner, position));
+        Ok(position)
+    }
+}
+
 impl Context {
+    #[inline]
     pub fn new(model: Option<Arc<Model>>) -> Self {
         Self { waiting: Vec::new(), model }
     }
@@ -50,19 +91,31 @@ impl Context {
         fetch: usize,
         owner: Datum<'static>,
     ) -> Decoded<Shared<T>> {
+        self.expect_with(fetch, owner, T::decode)
+    }
+
+    pub fn expect_with<T, D>(&mut self, fetch: usize, owner: Datum<'static>, decode: D) -> Decoded<Shared<T>>
+    where
+        T: Send + Sync + 'static,
+        D: Fn(&mut Row<'_>, &Shape) -> Decoded<T> + Send + 'static,
+    {
+        let new = || Collections { owners: Owners::default(), collections: Vec::new(), decode };
+        let waiting: &mut dyn Any = &mut **self.slot(fetch).get_or_insert_with(|| Box::new(new()));
+        let Some(Collections::<T, D> { owners, collections, .. }) = waiting.downcast_mut() else {
+            return Err(misfit());
+        };
+        let position = owners.enter(owner);
+        if position == collections.len() {
+            collections.push(Default::default());
+        }
+        Ok(Shared(Some(Arc::clone(&collections[position].0))))
+    }
+
+    fn slot(&mut self, fetch: usize) -> &mut Option<Box<dyn Waiting>> {
         if self.waiting.len() <= fetch {
             self.waiting.resize_with(fetch + 1, || None);
         }
-        let new =
-            || Collections::<T> { owners: Vec::new(), positions: HashMap::new(), collections: Vec::new(), last: None };
-        let waiting: &mut dyn Any = &mut **self.waiting[fetch].get_or_insert_with(|| Box::new(new()));
-        let Collections::<T> { owners, positions, collections, .. } = waiting.downcast_mut().ok_or_else(misfit)?;
-        let position = *positions.entry(owner.key()).or_insert_with(|| {
-            owners.push(owner);
-            collections.push(Default::default());
-            collections.len() - 1
-        });
-        Ok(Shared(Some(Arc::clone(&collections[position].0))))
+        &mut self.waiting[fetch]
     }
 
     pub fn take(&mut self, fetch: usize) -> Option<Box<dyn Waiting>> {
@@ -70,33 +123,23 @@ impl Context {
     }
 }
 
-impl<T: Decode + Send + Sync + 'static> Waiting for Collections<T> {
+impl<T, D> Waiting for Collections<T, D>
+where
+    T: Send + Sync + 'static,
+    D: Fn(&mut Row<'_>, &Shape) -> Decoded<T> + Send + 'static,
+{
     fn take_owners(&mut self) -> Datum<'static> {
-        Datum::List(std::mem::take(&mut self.owners))
+        Datum::List(std::mem::take(&mut self.owners.keys))
     }
 
     fn add(&mut self, row: &mut Row<'_>, fetch: &Fetch) -> Decoded<()> {
-        let owner = row.datums(&fetch.owner)?.key();
-        let position = match &self.last {
-            Some((last, position)) if *last == owner => *position,
-            _ => {
-                let stray = || {
-                    Error::decode(format!(
-                        "`{}` matches its owner's key only under the column's collation",
-                        fetch.owner[0].label
-                    ))
-                };
-                let position = *self.positions.get(&owner).ok_or_else(stray)?;
-                self.last = Some((owner, position));
-                position
-            }
-        };
-        self.collections[position].1.push(T::decode(row, &fetch.element)?);
+        let position = self.owners.of_row(row, fetch)?;
+        self.collections[position].1.push((self.decode)(row, &fetch.element)?);
         Ok(())
     }
 
-    fn finish(self: Box<Self>) {
-        for (collection, elements) in self.collections {
+    fn finish(mut self: Box<Self>) {
+        while let Some((collection, elements)) = self.collections.pop() {
             collection.get_or_init(|| elements);
         }
     }
