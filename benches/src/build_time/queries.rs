@@ -64,7 +64,13 @@ impl Timings {
     }
 
     fn per_query(&self, shape: Shape, subcommand: usize) -> f64 {
-        (self.whole(shape, subcommand) - self.whole(shape.without_queries(), subcommand)) / shape.queries as f64
+        self.per_query_after(0, shape, subcommand)
+    }
+
+    /// The cost of each query that `shape` has beyond its first `queries`.
+    fn per_query_after(&self, queries: usize, shape: Shape, subcommand: usize) -> f64 {
+        let added = self.whole(shape, subcommand) - self.whole(Shape { queries, ..shape }, subcommand);
+        added / (shape.queries - queries) as f64
     }
 }
 
@@ -76,7 +82,8 @@ pub fn compare(options: &Options) -> Result<()> {
     if options.libraries.contains(&Library::Sqlx) {
         peers.push(Shape { library: Library::Sqlx, ..jpql });
     }
-    let grown = [Shape { queries: queries * 10, ..jpql }, Shape { entities: many_entities, ..jpql }];
+    let (long, wide) = (Shape { queries: queries * 10, ..jpql }, Shape { entities: many_entities, ..jpql });
+    let grown = [long, wide, Shape { entities: many_entities, ..long }];
 
     let mut shapes = Vec::new();
     for shape in peers.iter().chain([&jpql]).chain(&grown).flat_map(|shape| [shape.without_queries(), *shape]) {
@@ -176,30 +183,23 @@ fn print_libraries(timings: &Timings, jpql: Shape, diesel: Shape, peers: &[Shape
     }
 }
 
-fn print_growth(timings: &Timings, base: Shape, grown: [Shape; 2]) {
+fn print_growth(timings: &Timings, base: Shape, [long, wide, both]: [Shape; 3]) {
     println!(
-        "\nThe cost of a jpql query in larger crates, over its cost above. The crate without queries is subtracted."
+        "\nThe cost of a jpql query in larger crates. The first query that loads an entity also has rustc build the"
     );
-    report::print_header(&[
-        "Command",
-        "Entities",
-        "Queries",
-        "Whole crate",
-        "No queries",
-        "Per query",
-        "Ratio",
-        "Target",
-    ]);
+    println!("code that reads its related entities, once; the later queries show the cost without that.");
+    report::print_header(&["Command", "Entities", "Queries", "Whole crate", "Per query", "Against", "Ratio", "Target"]);
     for (index, subcommand) in SUBCOMMANDS.into_iter().enumerate() {
-        for shape in grown {
-            let ratio = timings.per_query(shape, index) / timings.per_query(base, index);
+        for (skipped, shape, other) in [(0, long, base), (0, wide, base), (base.queries, both, long)] {
+            let cost = timings.per_query_after(skipped, shape, index);
+            let ratio = cost / timings.per_query_after(skipped, other, index);
             report::print_row(&[
                 format!("`cargo {subcommand}`"),
                 shape.entities.to_string(),
-                shape.queries.to_string(),
+                format!("{}–{}", skipped + 1, shape.queries),
                 format!("{:.2}", timings.whole(shape, index)),
-                format!("{:.2}", timings.whole(shape.without_queries(), index)),
-                report::duration(timings.per_query(shape, index)),
+                report::duration(cost),
+                format!("{} entities, queries {}–{}", other.entities, skipped + 1, other.queries),
                 format!("**{ratio:.2}**"),
                 report::verdict(ratio, GROWTH_LIMIT),
             ]);
