@@ -88,6 +88,9 @@ mod asynchronous {
 
     impl<R: Send, Needs> Select<R, Needs> {
         /// [`load_iter`](Self::load_iter) for a diesel-async connection: a future of a stream of rows.
+        ///
+        /// On SQLite, diesel-async reads all rows before it gives the first. To keep memory flat there, call
+        /// `load_iter` inside the connection's `spawn_blocking`.
         pub fn load_stream<'c, C: AsyncConnection<Via>, Via>(
             self,
             connection: &'c mut C,

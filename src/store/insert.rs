@@ -1,9 +1,11 @@
 //! Inserts entities, many rows to a statement.
 
+use std::sync::OnceLock;
+
 use diesel::QueryResult;
 use jpql_core::plan::Insert;
 use jpql_core::plan::writes::InsertedValue;
-use jpql_core::program::{Cell, Dialect, Shape};
+use jpql_core::program::{Cell, Dialect, Piece, Shape, Template};
 use jpql_core::sql::InsertRows;
 use jpql_core::types::Scalar;
 
@@ -106,10 +108,14 @@ async fn generate(
             .ok_or_else(|| Error::decode("the database generated no integer for a `generated` key"))
     };
     let start = keys.len();
-    if session.dialect() == Dialect::Mysql {
-        // MySQL lacks RETURNING, but reserves the keys of one such statement in one piece.
+    if matches!(session.dialect(), Dialect::Mysql | Dialect::Mariadb) {
+        // MySQL lacks RETURNING, and MariaDB's C client hangs if such a statement runs again after a duplicate key.
+        // Both reserve the keys of one such statement in one piece.
         session.execute(statement).await?;
-        let range = Statement::plain("SELECT LAST_INSERT_ID(), @@auto_increment_increment".to_owned());
+        static RANGE: Cached = Cached([const { OnceLock::new() }; 4]);
+        let text = "SELECT LAST_INSERT_ID(), @@auto_increment_increment";
+        let template = || Some(Template { pieces: vec![Piece::Text(text.to_owned())], conditions: Vec::new() });
+        let range = Statement::new(RANGE.get(session.dialect(), template)?, session.dialect(), &[])?;
         let mut note = |cells: &dyn crate::backend::Cells| {
             let (first, step) = (integer(cells, 0)?, integer(cells, 1)?);
             keys.extend((0..).take(count).map(|row| first.saturating_add(row * step)));

@@ -143,8 +143,9 @@ impl Store {
             Addition::Attach(change) => {
                 for row in rows {
                     if statements.attach.change(change, row, session).await? == 0 {
+                        let or_else = if writes.is_inverse { ", or refers to another owner" } else { "" };
                         return Err(Error::argument(format!(
-                            "an element of `{}.{}` has not been inserted",
+                            "an element of `{}.{}` has not been inserted{or_else}",
                             self.name, statements.path
                         ))
                         .into());

@@ -179,6 +179,7 @@ impl DynamicQuery {
         }
         for (position, parameter) in uses {
             self.request.arguments[position] = match parameter.origin {
+                Origin::ClassOf(_) if datum.is_null() && !parameter.required => Datum::Null,
                 Origin::ClassOf(_) => {
                     static_text(class.ok_or_else(|| Error::argument(format!("`TYPE({name})` needs an entity")))?)
                 }

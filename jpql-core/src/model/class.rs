@@ -195,6 +195,7 @@ impl Model {
             }
             self.verify_columns(class)?;
         }
+        verify_shared_columns(entity)?;
         // A class that an enum above it leaves out could be stored, but never loaded through that parent.
         for &ancestor in own.lineage.iter().filter(|_| !own.is_abstract) {
             let listed = if ancestor == own.id() {
@@ -227,4 +228,20 @@ impl Model {
         }
         Ok(())
     }
+}
+
+/// Classes in one table may share a column, but it can have only one type.
+fn verify_shared_columns(entity: &Entity) -> Result<(), Gap> {
+    let mut seen = std::collections::HashMap::new();
+    for column in entity.classes().filter(|class| class.lineage.len() > 1).flat_map(|class| class.fields.columns()) {
+        let place = (column.table.schema.clone(), column.table.name.clone(), column.name.clone());
+        let other = seen.entry(place).or_insert_with(|| Arc::clone(&column));
+        if other.class != column.class && (other.ty.scalar, other.ty.scale) != (column.ty.scalar, column.ty.scale) {
+            return Err(Gap::Invalid(format!(
+                "`{}` and `{}` share the column `{}`, but differ in type: give one a `column`",
+                other.label, column.label, column.name
+            )));
+        }
+    }
+    Ok(())
 }

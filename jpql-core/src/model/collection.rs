@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::attribute::Site;
 use super::{AttributeKind, Collection, Entity, Gap, MapKey, Model, RowPlace, Rows, Storage, TableName};
 use crate::diagnostic::suggest;
-use crate::schema::{CollectionPlace, ColumnOptions, TypeRef, names_field, snake_case};
+use crate::schema::{CollectionPlace, ColumnOptions, Strategy, TypeRef, names_field, snake_case};
 use crate::types::{DefinitionId, Scalar, Type};
 
 impl Model {
@@ -60,6 +60,16 @@ impl Model {
             }
             (None, _) => None,
         };
+        if let RowPlace::Entity(target) = &rows.place
+            && target.class.strategy == Strategy::TablePerClass
+            && target.class.has_subclasses
+            && (!rows.inverse || rows.index.is_some() || !rows.key_columns().is_empty())
+        {
+            let target = target.class.name();
+            return Err(Gap::Invalid(format!(
+                "`{label}` needs a column in the table of `{target}`, which has a table per class: use a `join_table`"
+            )));
+        }
         Ok(rows)
     }
 

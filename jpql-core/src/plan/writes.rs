@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Change, Expr, Insert, column};
-use crate::expr::{Node, Op};
+use crate::expr::{Constant, Node, Op};
 use crate::model::{AttributeKind, Class, ClassTable, Column, Gap, Model, RowPlace, Rows, TableName};
 use crate::program::Slot;
 use crate::schema::{CollectionPlace, Strategy};
@@ -45,6 +45,8 @@ pub struct CollectionWrites {
     pub add: Addition,
     pub has_index: bool,
     pub has_key: bool,
+    /// The elements name their owner themselves; only their order or their keys are written.
+    pub is_inverse: bool,
 }
 
 #[derive(Debug)]
@@ -95,6 +97,14 @@ pub fn writes(model: &Model, class: &Class) -> Result<Writes, Gap> {
     let mut writes = Writes { tables: Vec::new(), key, version, generated, relations };
     let columns = class.fields.columns();
     writes.tables = class.tables.iter().map(|table| table_writes(class, table, &columns, &writes)).collect();
+    // In a shared table, the key alone may find a row of another class.
+    if class.strategy == Strategy::SingleTable
+        && class.lineage.len() > 1
+        && let (Some(discriminator), Some(table)) = (&class.discriminator, writes.tables.first_mut())
+    {
+        let is = |own: &Arc<Class>| column(0, &discriminator.name, discriminator.ty).equals(Expr::tag(&own.tag));
+        table.update.filter.push(Expr::any(model.entity(class.id())?.classes().map(is).collect()));
+    }
     Ok(writes)
 }
 
@@ -111,9 +121,6 @@ fn table_writes(class: &Class, table: &ClassTable, columns: &[Arc<Column>], writ
     }
     if let Some(discriminator) = class.discriminator.as_ref().filter(|_| is_root) {
         inserted.push((discriminator.name.clone(), discriminator.ty, InsertedValue::Discriminator(class.tag.clone())));
-        if class.strategy == Strategy::SingleTable && class.lineage.len() > 1 && !class.has_subclasses {
-            filter.push(column(0, &discriminator.name, discriminator.ty).equals(Expr::tag(&class.tag)));
-        }
     }
 
     let mut assignments = Vec::new();
@@ -148,8 +155,17 @@ fn table_writes(class: &Class, table: &ClassTable, columns: &[Arc<Column>], writ
 fn collection_writes(rows: &Rows) -> Option<CollectionWrites> {
     let mut columns: Vec<Arc<Column>> =
         rows.owner.iter().chain(&rows.index).cloned().chain(rows.key_columns()).collect();
-    let owner = rows.owner.iter().enumerate().map(|(position, own)| matches(&own.name, own.ty, position));
-    let clear = (!rows.inverse).then(|| change(&rows.owner[0].table, super::mutation::detached(rows), owner.collect()));
+    let owner_table = &rows.owner[0].table;
+    let owner = || rows.owner.iter().enumerate().map(|(position, own)| matches(&own.name, own.ty, position));
+    let clear = match &rows.index {
+        _ if !rows.inverse => Some(change(owner_table, super::mutation::detached(rows), owner().collect())),
+        // An element that the list leaves out stays its owner's, but gives up its position.
+        Some(index) if index.table == *owner_table => {
+            let null = Expr::constant(Constant::Null, Type::plain(Scalar::Unknown));
+            Some(change(owner_table, vec![(index.name.clone(), null)], owner().collect()))
+        }
+        _ => None,
+    };
     let add = match &rows.place {
         RowPlace::Table { .. } if rows.inverse => return None,
         RowPlace::Table { table, element } => {
@@ -163,9 +179,16 @@ fn collection_writes(rows: &Rows) -> Option<CollectionWrites> {
                 columns.iter().enumerate().skip(skipped).map(|(position, own)| assign(own, position)).collect();
             let table = element.class.own_table();
             let keys = table.key.iter().zip(&element.class.key).zip(columns.len()..);
-            let filter = keys.map(|((name, key), position)| matches(name, key.ty, position)).collect();
-            Addition::Attach(change(&table.name, assignments, filter))
+            let filter = keys.map(|((name, key), position)| matches(name, key.ty, position));
+            let is_owned = owner().filter(|_| rows.inverse && table.name == *owner_table);
+            Addition::Attach(change(&table.name, assignments, filter.chain(is_owned).collect()))
         }
     };
-    Some(CollectionWrites { clear, add, has_index: rows.index.is_some(), has_key: !rows.key_columns().is_empty() })
+    Some(CollectionWrites {
+        clear,
+        add,
+        has_index: rows.index.is_some(),
+        has_key: !rows.key_columns().is_empty(),
+        is_inverse: rows.inverse,
+    })
 }

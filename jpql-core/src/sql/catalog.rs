@@ -33,8 +33,10 @@ pub fn columns_query(dialect: Dialect) -> Template {
              WHERE a.attnum > 0 AND NOT a.attisdropped ORDER BY a.attnum",
         ],
         Dialect::Mysql | Dialect::Mariadb => [
-            "SELECT CAST(column_name AS CHAR), CAST(data_type AS CHAR), is_nullable = 'YES', \
-             column_default IS NOT NULL OR extra <> '' FROM information_schema.columns WHERE table_name = ",
+            "SELECT CAST(column_name AS CHAR), \
+             CAST(CONCAT(data_type, IF(column_type LIKE '%int%unsigned%', ' unsigned', '')) AS CHAR), \
+             is_nullable = 'YES', column_default IS NOT NULL OR extra <> '' \
+             FROM information_schema.columns WHERE table_name = ",
             " AND table_schema = COALESCE(",
             ", DATABASE()) ORDER BY ordinal_position",
         ],
@@ -61,7 +63,7 @@ pub fn mismatches(table: &TableDefinition, found: &[FoundColumn], dialect: Diale
             continue;
         };
         let is_unknown = column.column_type.is_some() || matches!(column.ty.identity, Identity::Custom(_));
-        if !is_unknown && !holds(&found.sql_type.to_ascii_lowercase(), column.ty.scalar, dialect) {
+        if !is_unknown && !holds(signed(&found.sql_type.to_ascii_lowercase(), dialect), column.ty.scalar, dialect) {
             report(&format!("has the type `{}`, which does not match `{}`", found.sql_type, column.ty.scalar.name()));
         }
         match (found.nullable, nullable) {
@@ -74,6 +76,16 @@ pub fn mismatches(table: &TableDefinition, found: &[FoundColumn], dialect: Diale
         }
     }
     mismatches
+}
+
+/// The signed type that has room for an unsigned one, as the scalar of `u32` is that of `i64`.
+fn signed(sql_type: &str, dialect: Dialect) -> &str {
+    match sql_type.strip_suffix(" unsigned").filter(|_| dialect != Dialect::Sqlite) {
+        Some("smallint") => "int",
+        Some("int") => "bigint",
+        Some(name) => name,
+        None => sql_type,
+    }
 }
 
 fn holds(sql_type: &str, scalar: Scalar, dialect: Dialect) -> bool {

@@ -111,7 +111,7 @@ impl Writer {
                 });
             }
         }
-        if let Some(key) = insert.generated.as_ref().filter(|_| self.dialect != Dialect::Mysql) {
+        if let Some(key) = insert.generated.as_ref().filter(|_| !self.is_mysql_like()) {
             self.text(" RETURNING ");
             self.name(key);
         }

@@ -1,13 +1,15 @@
 //! CREATE TABLE, with its foreign keys and indexes.
 
 use super::rules::{self, Rules};
-use crate::model::TableName;
+use crate::model::{Column, TableName};
 use crate::plan::tables::{ColumnDefinition, ForeignKey, TableDefinition};
 use crate::program::Dialect;
 use crate::types::Scalar;
 
 /// PostgreSQL cuts longer names short, and MySQL refuses them.
 const LONGEST_NAME: usize = 63;
+/// MySQL's limit on the width of a key, in bytes. A character counts as four.
+const WIDEST_KEY: u32 = 3072;
 
 /// The statements for one table. Its constraints can run only once all tables are there, since they may form cycles.
 #[derive(Debug)]
@@ -48,11 +50,17 @@ pub fn statements(table: &TableDefinition, dialect: Dialect) -> TableStatements 
         let target_name = if is_sqlite { rules.quoted(&target.name) } else { rules.qualified(target) };
         let action = if *cascade { " ON DELETE CASCADE" } else { "" };
         let clause = format!("FOREIGN KEY ({}) REFERENCES {target_name} ({}){action}", list(columns), list(key));
-        if !is_sqlite {
+        // SQLite has no foreign key to another schema, and MySQL no name for the default one.
+        let is_expressible = match dialect {
+            Dialect::Postgres => true,
+            Dialect::Sqlite => target.schema == table.name.schema,
+            Dialect::Mysql | Dialect::Mariadb => target.schema.is_some() || table.name.schema.is_none(),
+        };
+        if is_expressible && !is_sqlite {
             let constraint = rules.quoted(&object_name(&table.name, columns, "fkey"));
             constraints.push(format!("ALTER TABLE {name} ADD CONSTRAINT {constraint} {clause}"));
             unlinks.push(format!("ALTER TABLE {name} DROP FOREIGN KEY {constraint}"));
-        } else if target.schema == table.name.schema {
+        } else if is_expressible {
             // SQLite cannot add a foreign key later, but lets one name a table that is yet to come.
             lines.push(clause);
         }
@@ -62,7 +70,11 @@ pub fn statements(table: &TableDefinition, dialect: Dialect) -> TableStatements 
 }
 
 fn column_line(rules: &dyn Rules, dialect: Dialect, table: &TableDefinition, definition: &ColumnDefinition) -> String {
-    let column = &definition.column;
+    let mut column = definition.column.clone();
+    if matches!(dialect, Dialect::Mysql | Dialect::Mariadb) {
+        column.length = column.length.or_else(|| share_of_key(table, &column));
+    }
+    let column = &column;
     let name = rules.quoted(&column.name);
     let is_key = table.primary_key == [column.name.as_str()];
     let mut sql_type =
@@ -79,14 +91,30 @@ fn column_line(rules: &dyn Rules, dialect: Dialect, table: &TableDefinition, def
         (Dialect::Sqlite, Some(length)) if column.ty.scalar == Scalar::Text && !column.is_discriminator => {
             format!(" CHECK (length({name}) <= {length})")
         }
+        (Dialect::Sqlite, _) if let Some(precision) = column.precision.filter(|_| column.ty.scalar.is_big()) => {
+            let whole_digits = precision.saturating_sub(column.ty.scale.unwrap_or(0));
+            format!(" CHECK ({name} > -1e{whole_digits} AND {name} < 1e{whole_digits})")
+        }
         _ => String::new(),
     };
     format!("{name} {sql_type}{null}{extra}")
 }
 
+/// The length of a text without one, where the usual 255 would make the primary key too wide for MySQL.
+fn share_of_key(table: &TableDefinition, column: &Column) -> Option<u32> {
+    let is_open = |column: &Column| column.ty.scalar == Scalar::Text && column.length.is_none();
+    let key = table.columns.iter().map(|own| &own.column).filter(|own| table.primary_key.contains(&own.name));
+    let (open, sized): (Vec<_>, Vec<_>) = key.partition(|own| is_open(own));
+    // Of the types without a length, a UUID's 36 characters are the widest.
+    let taken = sized.iter().fold(0u32, |sum, own| sum.saturating_add(own.length.unwrap_or(36)));
+    let share = (WIDEST_KEY / 4).checked_sub(taken)?.checked_div(u32::try_from(open.len()).ok()?)?;
+    (is_open(column) && table.primary_key.contains(&column.name) && (1..255).contains(&share)).then_some(share)
+}
+
+/// Two underscores keep `order.line_id` apart from `order_line.id`.
 /// A name that would be too long ends in a hash of all of it, so that it stays distinct.
 fn object_name(table: &TableName, columns: &[String], suffix: &str) -> String {
-    let name = format!("{}_{}_{suffix}", table.name, columns.join("_"));
+    let name = format!("{}__{}_{suffix}", table.name, columns.join("__"));
     if name.len() <= LONGEST_NAME {
         return name;
     }
