@@ -18,6 +18,7 @@ mod manual;
 mod mapping;
 pub mod needs;
 mod query;
+mod reader;
 mod relation;
 mod run;
 mod store;

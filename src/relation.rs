@@ -8,11 +8,9 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, OnceLock};
 
 use diesel::sql_types;
-use jpql_core::program::Shape;
 
 use crate::datum::Datum;
 use crate::mapping::argument::{Argument, Given, kind};
-use crate::mapping::decode::{Decode, Decoded, Row, misfit};
 use crate::mapping::encode::{self, Encode, Encoder, Members};
 use crate::mapping::{Described, Element, Entity};
 
@@ -31,7 +29,7 @@ pub struct Ref<T: Entity> {
 }
 
 /// The inverse side of a one-to-one relation. Its default is "not fetched".
-pub struct One<T>(Fetched, PhantomData<fn() -> T>);
+pub struct One<T>(pub(crate) Fetched, pub(crate) PhantomData<fn() -> T>);
 
 /// A collection of entities, embeddables or basic values. Its default is "not fetched", which is not "empty".
 ///
@@ -169,31 +167,6 @@ impl<T: Entity<Key: Debug, Any: Debug>> Debug for Ref<T> {
     }
 }
 
-impl<T: Entity> Decode for Ref<T> {
-    #[inline]
-    fn decode(row: &mut Row<'_>, shape: &Shape) -> Decoded<Self> {
-        let Shape::Reference { key, target } = shape else { return Err(misfit()) };
-        let key = T::Key::decode(row, key)?;
-        let target = match target {
-            Some(target) => T::Any::decode_optional(row, target)?.map(Fetched::of).unwrap_or_default(),
-            None => Fetched::default(),
-        };
-        Ok(Self { key, target })
-    }
-
-    #[inline]
-    fn decode_optional(row: &mut Row<'_>, shape: &Shape) -> Decoded<Option<Self>> {
-        // The usual case reads its one column once.
-        if let Shape::Optional { inner, .. } = shape
-            && let Shape::Reference { key, target: None } = &**inner
-            && let Shape::Leaf(_) = **key
-        {
-            return Ok(T::Key::decode_optional(row, key)?.map(Self::new));
-        }
-        row.present(shape).map(|shape| Self::decode(row, shape)).transpose()
-    }
-}
-
 impl<T: Entity> Encode for Ref<T> {
     fn encode<'a>(&'a self, out: &mut Encoder<'a>) {
         self.key.encode(out);
@@ -221,15 +194,6 @@ impl<T: Entity> Argument for Ref<T> {
 
     fn null() -> Datum<'static> {
         encode::absent_argument::<T::Key>()
-    }
-}
-
-impl<T: Entity> Decode for One<T> {
-    fn decode(row: &mut Row<'_>, shape: &Shape) -> Decoded<Self> {
-        match shape {
-            Shape::NotFetched => Ok(Self::default()),
-            _ => Ok(Self(Fetched::of(T::Any::decode_optional(row, shape)?), PhantomData)),
-        }
     }
 }
 
@@ -321,15 +285,6 @@ macro_rules! collections {
         impl<$($generic: Element),*> FromIterator<$item> for $name<$($generic),*> {
             fn from_iter<I: IntoIterator<Item = $item>>(items: I) -> Self {
                 Self::from(Vec::from_iter(items))
-            }
-        }
-
-        impl<$($generic: Element),*> Decode for $name<$($generic),*> {
-            #[inline]
-            fn decode(row: &mut Row<'_>, shape: &Shape) -> Decoded<Self> {
-                let Shape::Collection { fetch, owner } = shape else { return Ok(Self::default()) };
-                let owner = row.datums(owner)?;
-                row.context.expect(*fetch, owner).map(Self::awaiting)
             }
         }
     )*};
