@@ -71,7 +71,8 @@ impl Comparison {
             results.push((backend.name(), lines));
         }
         self.with_rows += usize::from(has_rows);
-        Ok(difference(&results).map_or(Ok(()), Err)?)
+        let Some(difference) = difference(&results) else { return Ok(()) };
+        Err(format!("{difference}\nSQL for SQLite: {}", query.sql::<diesel::sqlite::Sqlite>()).into())
     }
 }
 

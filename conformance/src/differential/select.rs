@@ -29,10 +29,14 @@ impl Generator {
     }
 
     pub fn subquery(&self, outer: &Scope, ty: Type, depth: usize) -> String {
-        let mut table = self.select(Some(outer).filter(|_| self.random.percent(70)), None, &[ty], depth);
-        if self.random.percent(8) {
-            // With a second operator it could not be correlated on MariaDB.
-            self.extend_with_set_operations(&mut table, 1, 0);
+        let is_correlated = self.random.percent(70);
+        let mut table = self.select(is_correlated.then_some(outer), None, &[ty], depth);
+        // MariaDB runs only some set operations in a correlated subquery.
+        if !is_correlated && self.random.percent(25) {
+            self.extend_with_set_operations(&mut table, self.random.one_of([1, 1, 2]), 0);
+        } else if self.random.percent(5) {
+            let other = self.select(Some(outer), None, &[ty], 0);
+            table.text = format!("{} UNION {}", self.select(Some(outer), None, &[ty], depth).text, other.text);
         }
         table.text
     }

@@ -118,7 +118,7 @@ impl Writer {
         }
         match key {
             _ if measured && self.dialect == Dialect::Sqlite => self.form("[0] + 0", &[key]),
-            _ if is_fixed(key) => self.form("COALESCE({0}, {0})", &[key]),
+            _ if self.may_pass_for_position(key) => self.form("COALESCE({0}, {0})", &[key]),
             _ => self.key(key, Use::Order, Level::Or),
         }
         self.text(direction(descending));
@@ -127,9 +127,16 @@ impl Writer {
         }
     }
 
-    /// A bare number would be read as a column's position.
+    /// A bare number is read as a column's position, and SQLite makes one of `x AND 0` as it parses.
+    fn may_pass_for_position(&self, key: &Expr) -> bool {
+        let is_foldable =
+            |part: &Expr| matches!(part.op(), Some(Op::And | Op::Or)) && part.operands().iter().any(is_fixed);
+        is_fixed(key)
+            || (self.dialect == Dialect::Sqlite && key.ty.scalar == Scalar::Bool && key.contains(&is_foldable))
+    }
+
     pub(super) fn grouping_key(&mut self, key: &Expr) {
-        match is_fixed(key) {
+        match self.may_pass_for_position(key) {
             true => self.form("COALESCE({0}, {0})", &[key]),
             false => self.key(key, Use::Equality, Level::Or),
         }

@@ -64,9 +64,13 @@ impl Writer {
                 self.expr(&Expr::apply(Op::Grouped, vec![expr.clone()], expr.ty), needed);
             }
             Some(Leaf::Column(alias, name)) => {
+                // A `char(1)` column would make the strings beside it lose their trailing spaces.
+                let is_cast = expr.ty.scalar == Scalar::Char && self.dialect == Dialect::Postgres;
+                self.text(if is_cast { "CAST(" } else { "" });
                 self.alias(*alias);
                 self.text(".");
                 self.name(name);
+                self.text(if is_cast { " AS text)" } else { "" });
             }
             Some(Leaf::Output(alias, position)) => {
                 self.alias(*alias);

@@ -82,7 +82,13 @@ impl Rules for MysqlLike {
         }
     }
 
-    fn comparable(&self, values: &[&Expr], _: Use) -> Option<String> {
+    fn comparable(&self, values: &[&Expr], purpose: Use) -> Option<String> {
+        let is_whole_column = |value: &&Expr| value.ty.scalar.is_integer() && value.leaf().is_some();
+        let has_fraction = |value: &&Expr| value.ty.scalar.is_floating() || value.ty.scalar == Scalar::Decimal;
+        // MariaDB would round the fraction to look it up in the column's index.
+        if purpose == Use::Equality && values.iter().any(is_whole_column) && values.iter().any(has_fraction) {
+            return Some("([0] + 0)".to_owned());
+        }
         rules::lacks_collation(values).then(|| self.binary_text("{0}"))
     }
 

@@ -1,6 +1,6 @@
 //! Conditions. A test of whether an argument is null becomes a branch, so that the database never sees it.
 
-use super::expression::{may_be_null, tested_argument};
+use super::expression::{is_aggregate, may_be_null, tested_argument};
 use super::query::Outputs;
 use super::rules::Use;
 use super::writer::{Level, Writer};
@@ -57,6 +57,7 @@ impl Writer {
         }
         match op {
             Op::Not if !negated => self.predicate(&operands[0], true, needed),
+            Op::Not => self.expr(&operands[0], needed),
             Op::And | Op::Or if !negated => {
                 self.connective(operands.iter().collect(), *op == Op::Or, MOST_FOLDED, needed)
             }
@@ -109,7 +110,18 @@ impl Writer {
 
     pub(super) fn row(&mut self, parts: &[Expr]) {
         let level = if parts.len() == 1 { Level::Atom } else { Level::Or };
-        self.group(level, Level::Sum, |writer| writer.list(parts, ", ", |writer, part| writer.expr(part, Level::Sum)));
+        self.group(level, Level::Sum, |writer| writer.list(parts, ", ", |writer, part| writer.subject(part, None)));
+    }
+
+    /// What is compared with a subquery. MariaDB loses track of an aggregate or a subquery that stands there bare.
+    fn subject(&mut self, expr: &Expr, form: Option<&str>) {
+        let is_at_risk = match expr.leaf() {
+            Some(leaf) => matches!(leaf, Leaf::Query(_)) || self.unnamable.contains(leaf),
+            None => {
+                expr.contains(&|part| is_aggregate(part) || part.op() == Some(&Op::Grouped) || query_of(part).is_some())
+            }
+        };
+        self.compared(expr, form.or((is_at_risk && self.is_mysql_like()).then_some("COALESCE({0})")), Level::Sum);
     }
 
     /// `:x IS NULL` decides an OR, and `:x IS NOT NULL` an AND, so the other terms are left out where it does.
@@ -175,7 +187,7 @@ impl Writer {
         let Some(query) = query_of(column) else { return };
         if self.dialect != Dialect::Sqlite {
             return self.group(Level::Predicate, needed, |writer| {
-                writer.expr(subject, Level::Sum);
+                writer.subject(subject, None);
                 writer.text(&format!(" {comparison} {} ", if all { "ALL" } else { "ANY" }));
                 writer.compared_query(query);
             });
@@ -244,9 +256,7 @@ impl Writer {
         let test = |writer: &mut Self, items: &dyn Fn(&mut Self)| {
             writer.group(Level::Predicate, needed, |writer| {
                 match row {
-                    [only] => {
-                        writer.compared(only, writer.rules.comparable(&[only], Use::Equality).as_deref(), Level::Sum)
-                    }
+                    [only] => writer.subject(only, writer.rules.comparable(&[only], Use::Equality).as_deref()),
                     _ => writer.row(row),
                 }
                 writer.text(if negated { " NOT IN (" } else { " IN (" });

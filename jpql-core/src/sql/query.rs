@@ -28,6 +28,12 @@ fn is_paged(query: &Query) -> bool {
     matches!(query, Query::Select(select) if select.limit.is_some() || select.offset.is_some())
 }
 
+fn is_only_unions(query: &Query) -> bool {
+    let Query::Set(first, rest) = query else { return true };
+    is_only_unions(first)
+        && rest.iter().all(|(operator, query)| operator.kind == SetKind::Union && is_only_unions(query))
+}
+
 /// SQLite does not count an aggregate that stands inside a window function.
 fn has_aggregate(expr: &Expr) -> bool {
     match expr.op() {
@@ -141,12 +147,12 @@ impl Writer {
     }
 
     /// The subquery of IN, ALL or ANY. Only inside a derived table do MySQL and MariaDB page it, and does MariaDB
-    /// keep the comparison from changing the rows that a window function sees.
+    /// keep the comparison from changing the rows that a window function, INTERSECT or EXCEPT sees.
     pub(super) fn compared_query(&mut self, query: &Query) {
         let needs_table = |select: &Select| {
             select.limit.is_some() || select.offset.is_some() || select.outputs.iter().any(|it| it.contains(&is_window))
         };
-        let wraps = self.is_mysql_like() && query.any_select(&needs_table);
+        let wraps = self.is_mysql_like() && (query.any_select(&needs_table) || !is_only_unions(query));
         self.text(if wraps { "(SELECT * FROM (" } else { "(" });
         self.query(query, if wraps { Outputs::Named } else { Outputs::Plain });
         self.text(if wraps { ") AS compared)" } else { ")" });

@@ -1,4 +1,4 @@
-//! Restates the grouped queries that MariaDB would refuse or answer wrongly.
+//! Restates the queries that MariaDB would refuse or answer wrongly.
 //!
 //! MySQL gets the same SQL, since diesel's `Mysql` backend is often pointed at a MariaDB server.
 
@@ -13,17 +13,47 @@ pub(super) fn is_window(expr: &Expr) -> bool {
 }
 
 pub(super) fn for_mariadb(select: &Select) -> Cow<'_, Select> {
-    if select.group_by.is_empty() && !select.single_group {
-        return Cow::Borrowed(select);
-    }
-    groups_first(select).map_or(Cow::Borrowed(select), Cow::Owned)
+    let is_grouped = !select.group_by.is_empty() || select.single_group;
+    let restated = sorted_last(select).or_else(|| is_grouped.then(|| groups_first(select)).flatten());
+    restated.map_or(Cow::Borrowed(select), Cow::Owned)
 }
 
-/// Over groups, it gets window functions wrong, and DISTINCT beside a constant. Over a derived table it does not.
+/// The test that moves a computed key's NULLs is no select item, which spoils DISTINCT and window functions.
+fn sorted_last(select: &Select) -> Option<Select> {
+    let is_at_risk = |key: &Expr| {
+        let is_column = matches!(key.leaf(), Some(Leaf::Column(..) | Leaf::Output(..)));
+        !is_column && !is_fixed(key) && may_be_null(key) && (select.distinct || key.contains(&is_window))
+    };
+    if !select.order.iter().any(|(key, _)| is_at_risk(key)) || select.is_correlated() {
+        return None;
+    }
+    let mut columns = select.outputs.clone();
+    let outputs = select.outputs.iter().map(|output| column_for(output, &mut columns)).collect();
+    let keys = select.order.iter().filter(|(key, _)| !is_fixed(key));
+    let order = keys.map(|(key, direction)| (column_for(key, &mut columns), *direction)).collect();
+    Some(Select { outputs, order, ..over(Select { outputs: columns, ..select.clone() }) })
+}
+
+/// A SELECT, still without columns, from the rows of `inner`. It takes over the page, and leaves no order behind.
+fn over(mut inner: Select) -> Select {
+    let (limit, offset) = (inner.limit.take(), inner.offset.take());
+    inner.order.clear();
+    let from = vec![Join::inner(Table::Derived { query: Query::Select(Box::new(inner)), lateral: false }, 0)];
+    Select { from, limit, offset, ..Select::default() }
+}
+
+fn column_for(expr: &Expr, columns: &mut Vec<Expr>) -> Expr {
+    let position = columns.iter().position(|column| column == expr).unwrap_or_else(|| {
+        columns.push(expr.clone());
+        columns.len() - 1
+    });
+    output(0, position, expr.ty).with_nullable(may_be_null(expr))
+}
+
+/// Over groups, it gets window functions and DISTINCT wrong. Over a derived table it does not.
 fn groups_first(select: &Select) -> Option<Select> {
     let late = || select.outputs.iter().chain(select.order.iter().map(|(key, _)| key));
-    let is_at_risk =
-        late().any(|expr| expr.contains(&is_window)) || (select.distinct && select.outputs.iter().any(is_fixed));
+    let is_at_risk = late().any(|expr| expr.contains(&is_window)) || (select.distinct && !select.single_group);
     let tests_window =
         |expr: &Expr| matches!(expr.op(), Some(Op::InQuery | Op::Quantified { .. })) && expr.contains(&is_window);
     if !is_at_risk || late().any(|expr| expr.contains(&tests_window)) || select.is_correlated() {
@@ -35,11 +65,8 @@ fn groups_first(select: &Select) -> Option<Select> {
     if columns.is_empty() {
         columns.push(Expr::integer(1));
     }
-    let (limit, offset) = (select.limit.clone(), select.offset.clone());
-    let groups =
-        Select { distinct: false, outputs: columns, order: Vec::new(), limit: None, offset: None, ..select.clone() };
-    let from = vec![Join::inner(Table::Derived { query: Query::Select(Box::new(groups)), lateral: false }, 0)];
-    Some(Select { distinct: select.distinct, outputs, from, order, limit, offset, ..Select::default() })
+    let groups = Select { distinct: false, outputs: columns, ..select.clone() };
+    Some(Select { distinct: select.distinct, outputs, order, ..over(groups) })
 }
 
 /// `expr`, reading from `columns` whatever can be worked out before the window functions.
@@ -50,13 +77,7 @@ fn lifted(expr: &Expr, columns: &mut Vec<Expr>) -> Expr {
             let operands = operands.iter().map(|operand| lifted(operand, columns)).collect();
             Expr::new(Node::Apply(op.clone(), operands), expr.ty, expr.nullable)
         }
-        _ => {
-            let position = columns.iter().position(|column| column == expr).unwrap_or_else(|| {
-                columns.push(expr.clone());
-                columns.len() - 1
-            });
-            output(0, position, expr.ty).with_nullable(may_be_null(expr))
-        }
+        _ => column_for(expr, columns),
     }
 }
 

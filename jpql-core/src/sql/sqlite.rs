@@ -98,8 +98,9 @@ impl Rules for Sqlite {
     }
 
     fn comparable(&self, values: &[&Expr], purpose: Use) -> Option<String> {
+        // Not a collation, which SQLite would pass on to every string that is worked out from the comparison.
         let is_needed = purpose == Use::Order && values.iter().any(|value| is_wide(value));
-        is_needed.then(|| "(jpql_decimal_text({0}, NULL) COLLATE jpql_decimal)".to_owned())
+        is_needed.then(|| "jpql_decimal_key({0})".to_owned())
     }
 
     fn operation(&self, op: &Op, expr: &Expr) -> Option<String> {
@@ -142,7 +143,7 @@ impl Rules for Sqlite {
             // A registered aggregate cannot be a window function.
             "SUM" if call.ty.scalar.is_big() && windowed => ["group_concat", "jpql_decimal_total(", ")"],
             "SUM" if call.ty.scalar.is_big() => ["jpql_decimal_sum", "", ""],
-            "MIN" | "MAX" if is_wide(call) => [name, "jpql_decimal(", ")"],
+            "MIN" | "MAX" if is_wide(call) => [name, "jpql_decimal_of_key(", ")"],
             _ => [name, "", ""],
         }
     }

@@ -24,6 +24,10 @@ const FUNCTIONS: &[(&str, usize, Function)] = &[
     ("jpql_decimal_round", 2, |given| round(&given[0], scale(&given[1])?, RoundingMode::HalfUp)),
     ("jpql_decimal_floor", 1, |given| round(&given[0], 0, RoundingMode::Floor)),
     ("jpql_decimal_ceiling", 1, |given| round(&given[0], 0, RoundingMode::Ceiling)),
+    ("jpql_decimal_key", 1, |given| Ok(Datum::text(sort_key(&normal_digits(&decimal(&given[0])?)?)))),
+    ("jpql_decimal_of_key", 1, |given| {
+        result(&string(&given[0]).rsplit('=').next().and_then(parse).ok_or_else(|| not_a_number(&given[0]))?)
+    }),
     ("jpql_decimal_total", 1, total),
     ("jpql_decimal_store", 1, |given| match result(&decimal(&given[0])?)? {
         Datum::Text(digits) => Err(too_many_digits(&digits).to_string()),
@@ -37,18 +41,22 @@ pub fn register(connection: &mut SqliteConnection) -> QueryResult<()> {
     }
     add(connection, "jpql_decimal_text", 2, false, text)?;
     let pure = SqliteFunctionBehavior::DETERMINISTIC;
-    connection.register_aggregate_function::<(Binary,), Binary, _, _, Sum>("jpql_decimal_sum", pure)?;
-    register_order(connection)
+    connection.register_aggregate_function::<(Binary,), Binary, _, _, Sum>("jpql_decimal_sum", pure)
 }
 
-/// diesel 2.4 hands a collation its operands swapped. Asking SQLite keeps the order right should that change.
-fn register_order(connection: &mut SqliteConnection) -> QueryResult<()> {
-    connection.register_collation("jpql_decimal", |b, a| parse(a).cmp(&parse(b)))?;
-    let ascends = diesel::dsl::sql::<diesel::sql_types::Bool>("'9' < '10' COLLATE jpql_decimal");
-    if diesel::RunQueryDsl::get_result(diesel::select(ascends), connection)? {
-        return Ok(());
+/// Text that sorts as the numbers do: the sign, the length of the whole part and the digits, then the number itself.
+fn sort_key(digits: &str) -> String {
+    let magnitude = digits.trim_start_matches('-');
+    let ascending = format!("{:010}{}", magnitude.find('.').unwrap_or(magnitude.len()), magnitude.replace('.', ""));
+    if magnitude == digits {
+        return format!("P{ascending}!={digits}");
     }
-    connection.register_collation("jpql_decimal", |a, b| parse(a).cmp(&parse(b)))
+    let descending: String = ascending.bytes().map(|digit| char::from((b'0' + b'9').saturating_sub(digit))).collect();
+    format!("N{descending}~={digits}")
+}
+
+fn normal_digits(number: &BigDecimal) -> Result<String, String> {
+    Ok(plain_digits(&number.normalized()).ok_or("a number is out of range")?)
 }
 
 /// The exponent is bounded, since every later step would write it out in digits.
@@ -76,7 +84,7 @@ fn scale(datum: &Datum<'_>) -> Result<i64, String> {
 }
 
 fn result(number: &BigDecimal) -> Outcome {
-    let digits = plain_digits(&number.normalized()).ok_or("a number is out of range")?;
+    let digits = normal_digits(number)?;
     Ok(exact_number(&digits).unwrap_or_else(|| Datum::text(digits)))
 }
 
@@ -126,5 +134,15 @@ impl SqliteAggregateFunction<(Any,)> for Sum {
 
     fn finalize(sum: Option<Self>) -> Any {
         Any(sum.and_then(|sum| sum.0).map_or(Ok(Datum::Null), |sum| result(&sum?)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn keys_sort_as_their_numbers_do() {
+        let numbers = "-100 -99.5 -10 -9.99 -9.9 -9 -0.5 -0.05 0 0.05 0.5 0.55 1 1.05 9 10 10.5 100";
+        let keys: Vec<String> = numbers.split(' ').map(super::sort_key).collect();
+        assert!(keys.is_sorted_by(|a, b| a < b), "{keys:?}");
     }
 }
