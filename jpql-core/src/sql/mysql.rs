@@ -208,6 +208,11 @@ impl MysqlLike {
             Function::Replace if may_be_null(&operands[2]) => {
                 "CASE WHEN [2] IS NOT NULL THEN REPLACE({0}, {1}, {2}) END".to_owned()
             }
+            // In the standard form, MariaDB gets the ORs inside an AND wrong when they hold a window function.
+            Function::Power => {
+                "CASE WHEN ([0] = 0) * ([1] < 0) + ([0] < 0) * ([1] <> FLOOR({1})) = 0 THEN POWER({0}, {1}) END"
+                    .to_owned()
+            }
             Function::Locate => rules::locate(operands, "INSTR", &self.binary_text("{1}"), "{2}"),
             Function::Mod if to.is_integer() && operands.iter().any(|operand| operand.ty.scalar.is_big()) => {
                 "([0] % NULLIF({1}, 0) DIV 1)".to_owned()
