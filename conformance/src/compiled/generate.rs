@@ -133,8 +133,11 @@ fn rows(statement: &Statement, unit: &Unit) -> String {
     let columns = (0..width).map(|index| {
         let names: Vec<_> = (0..width).map(|other| if other == index { "item" } else { "_" }).collect();
         let item = if width == 1 { "|item| item".to_owned() } else { format!("|({})| item", names.join(", ")) };
-        match chosen_type(statement, index, reported.get(index).map(String::as_str)) {
-            Some(chosen) => format!("column_of::<{chosen}, _, _, _>(&result, {item}, 0)"),
+        let reported = reported.get(index).map(String::as_str);
+        // Left to the fallback, an item that is a bare inference variable would become `!` first.
+        let marker = if reported.is_some_and(|ty| ty != "_" && !ty.starts_with("Option<")) { "0_i32" } else { "0" };
+        match chosen_type(statement, index, reported) {
+            Some(chosen) => format!("column_of::<{chosen}, _, _, _>(&result, {item}, {marker})"),
             None => format!("column(&result, {item})"),
         }
     });
