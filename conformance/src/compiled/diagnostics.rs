@@ -98,6 +98,8 @@ fn classify(diagnostic: &Json, is_query: bool) -> Error {
     let cause = match text(&diagnostic["code"]["code"]) {
         _ if CRASHES.iter().any(|crash| headline.starts_with(crash)) => Cause::Crash,
         "E0282" | "E0283" | "E0284" | "E0790" => Cause::MissingAnnotation,
+        // An item that nobody annotates falls back to the never type.
+        "E0277" if diagnostic.to_string().contains("is not implemented for `!`") => Cause::MissingAnnotation,
         _ if is_query => Cause::Query,
         _ => Cause::Scaffolding,
     };
