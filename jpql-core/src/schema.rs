@@ -228,3 +228,11 @@ pub fn home_of(macro_name: &str) -> &str {
 pub fn in_editor() -> bool {
     std::env::var_os("RUST_ANALYZER_INTERNALS_DO_NOT_USE").is_some()
 }
+
+/// Whether a type's macro can be looked for by an import, which fails gently where there is none. Otherwise the macro
+/// is called outright: rustc finds the import ambiguous if a prelude, Rust's or diesel's, has the name too.
+pub fn can_probe(name: &str) -> bool {
+    const PRELUDES: &str = "Box Drop Err Extend Fn From Future Into Iterator None Ok Option Result Send Sized Some \
+        String Sync Vec Column Connection Expression Table Basic Many One Ref";
+    !in_editor() && !PRELUDES.split(' ').any(|taken| taken == name)
+}

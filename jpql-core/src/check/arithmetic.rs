@@ -3,7 +3,7 @@
 use super::expression::Kind;
 use super::literal::is_nonzero_literal;
 use super::value::Value;
-use super::{Checker, Expected, Expr, Failed, Outcome, every, typing};
+use super::{Checker, Expected, Expr, Failed, Outcome, typing};
 use crate::expr::{Node, Op};
 use crate::syntax::ast::{self, ExprKind, Literal, Operator};
 use crate::types::Scalar;
@@ -26,17 +26,24 @@ impl Checker<'_> {
         place: &str,
     ) -> Outcome<Vec<Expr>> {
         let numeric = expected.filter(|expected| matches!(expected, Expected::Value(ty) if ty.operand().is_number()));
-        let mut values = self.siblings(exprs, numeric)?;
+        let start = exprs.first().ok_or(Failed)?.span;
+        let guess = self.guessed_numbers.get(&(start.start, start.end)).cloned();
+        let mut values = self.siblings(exprs, numeric.or(guess.as_ref()))?;
         if values.iter().all(|value| matches!(value, Value::Scalar(expr) if expr.ty.scalar == Scalar::Unknown)) {
             match self.parameters.number_of_last_resort() {
-                Some(double) => values = self.siblings(exprs, Some(&double))?,
-                None => return self.unknown_type(exprs.first().ok_or(Failed)?.span),
+                Some(double) => {
+                    self.guessed_numbers.insert((start.start, start.end), double.clone());
+                    values = self.siblings(exprs, Some(&double))?;
+                }
+                None => return self.unknown_type(start),
             }
         }
-        every(values.into_iter().zip(exprs).map(|(value, expr)| {
+        // Only the first wrong operand is reported: `a + b` on strings is one mistake.
+        let operands = values.into_iter().zip(exprs).map(|(value, expr)| {
             let operand = self.as_scalar(value, expr.span, place)?;
             self.verify_kind(operand, Kind::NUMBER, place)
-        }))
+        });
+        operands.collect()
     }
 
     pub(super) fn arithmetic(

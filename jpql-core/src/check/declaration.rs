@@ -120,6 +120,14 @@ impl Checker<'_> {
         if self.is_named_query(name) {
             return self.named_query(name, options);
         }
+        if matches!(kind, DeclarationKind::Join { .. })
+            && name.text.starts_with(char::is_lowercase)
+            && let Some(owner) = self.variable_with_field(&name.text)
+            && self.ask(name.span, self.model.named(&name.text))?.is_none()
+        {
+            let advice = format!("join the relation: `{owner}.{}`", name.text);
+            return self.fail(name.span, format!("`{}` is not an entity", name.text), advice);
+        }
         let entity = self.entity_named(names)?;
         if matches!(kind, DeclarationKind::Join { .. }) {
             self.extension(name.span, "a join to an entity", Since::Jpa32);
@@ -127,6 +135,14 @@ impl Checker<'_> {
         let source = self.add_entity(&entity, Placement::Declared, options.join(), name.span)?;
         let value = EntityValue::of_source(entity, source, options.absence(Absence::default()));
         Ok(Binding::of(Value::Entity(Box::new(value))))
+    }
+
+    fn variable_with_field(&self, field: &str) -> Option<String> {
+        let has_field = |variable: &&Variable| {
+            matches!(&variable.binding, Ok(Binding { value: Value::Entity(value), .. })
+                if value.entity.class.fields.attribute(field).is_some())
+        };
+        self.scope.variables.iter().find(has_field).map(|variable| variable.name.clone())
     }
 
     pub(super) fn entity_named(&mut self, names: &[Name]) -> Outcome<Arc<Entity>> {

@@ -17,6 +17,8 @@ enum Rank {
     /// It has only literals and parameters to go by.
     Open,
     Parameter,
+    /// FUNCTION, which takes even a parameter's type.
+    Native,
 }
 
 impl Checker<'_> {
@@ -63,6 +65,9 @@ impl Checker<'_> {
     /// Whatever the expression stands for, a collection too.
     pub(super) fn unsettled(&mut self, expr: &ast::Expr, expected: Option<&Expected>) -> Outcome<Value> {
         let span = expr.span;
+        if let Some(value) = self.repeated_group(expr) {
+            return value;
+        }
         match &expr.kind {
             ExprKind::Invalid => Err(Failed),
             ExprKind::Literal(literal) => self.literal(literal, span, expected),
@@ -131,6 +136,9 @@ impl Checker<'_> {
             _ if place == "`+`" && operand.ty.operand().is_text() => {
                 "strings are joined with CONCAT or `||`".to_owned()
             }
+            _ if ["`+`", "`-`"].contains(&place) && operand.ty.operand().is_temporal() => {
+                "JPQL has no date arithmetic; compute the date in Rust, and pass it as a parameter".to_owned()
+            }
             _ => format!("give it {}", kind.name),
         };
         self.fail(operand.span, format!("{place} needs {}, but `{written}` is `{ty}`", kind.name), advice)
@@ -188,7 +196,7 @@ impl Checker<'_> {
                 of_parts(&mut case.branches.iter().map(|(_, result)| result).chain(&case.otherwise))
             }
             ExprKind::Call(call) => match call.name.text.to_ascii_uppercase().as_str() {
-                "FUNCTION" => Rank::Open,
+                "FUNCTION" => Rank::Native,
                 "COALESCE" | "NULLIF" | "ABS" | "TYPE" | "SUM" | "MIN" | "MAX" => of_parts(&mut call.arguments.iter()),
                 _ => Rank::SelfTyped,
             },

@@ -164,7 +164,10 @@ impl Projector<'_, '_> {
         if let Some(key) = &binding.key {
             element = Shape::Tuple(vec![self.shape(key, &[], span)?, element]);
         }
-        let mut order: Vec<_> = binding.index.iter().map(|index| (index.clone(), Direction::ASCENDING)).collect();
+        // An element of an inverse list has no position until its owner is updated.
+        let may_lack = |index: &Expr| matches!(index.leaf(), Some(super::Leaf::Column(_, column)) if column.nullable);
+        let position = |index: &Expr| (index.clone().with_nullable(may_lack(index)), Direction::ASCENDING);
+        let mut order: Vec<_> = binding.index.iter().map(position).collect();
         let checker = &mut *self.checker;
         let names: Vec<&String> = joins.iter().filter_map(|join| join.variable.as_ref()).collect();
         checker

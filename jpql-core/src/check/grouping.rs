@@ -1,6 +1,6 @@
 //! GROUP BY, and the rule that a grouped query reads only what has one value in each group.
 
-use super::scope::{Clause, same_name};
+use super::scope::{Clause, Context, same_name};
 use super::select::MAX_ITEMS;
 use super::value::{Item, Value};
 use super::{Checker, Expr, Outcome, Relation, Since, SourceId, each_column, every};
@@ -17,13 +17,23 @@ pub(super) struct Grouping {
     dependents: Vec<Expr>,
 }
 
+fn is_subquery(expr: &Expr) -> bool {
+    matches!(expr.leaf(), Some(super::Leaf::Query(_)))
+}
+
 impl Checker<'_> {
     pub(super) fn group_by(&mut self, select: &ast::Select) -> Outcome<Grouping> {
         self.enter(Clause::GroupBy);
         self.refuse_many(&select.group_by, MAX_ITEMS, select.span, "grouping items")?;
         let items = every(select.group_by.iter().map(|written| {
             let expr = self.select_item_named(written, &select.items).unwrap_or(written);
-            let value = self.value(expr, None)?;
+            let value = self.value(expr, None);
+            // A subquery gets new sources at each check, and what TREAT means depends on its place.
+            let is_plain = |value: &Value| !value.flatten().iter().any(|part| part.contains(&is_subquery));
+            if !value.as_ref().is_ok_and(is_plain) || matches!(expr.kind, ExprKind::Path { head: Some(_), .. }) {
+                self.scope.grouped.push((expr.clone(), value.clone()));
+            }
+            let value = value?;
             if !super::predicate::is_path(expr) || !std::ptr::eq(expr, written) {
                 self.extension(written.span, "an expression or a select item's name in GROUP BY", Since::Practice);
             } else if let Value::Embedded(_) = value {
@@ -32,6 +42,15 @@ impl Checker<'_> {
             Ok(value)
         }))?;
         Ok(Grouping { keys: items.iter().flat_map(Value::flatten).collect(), items, ..Grouping::default() })
+    }
+
+    /// The value of the item of GROUP BY that `expr` repeats.
+    pub(super) fn repeated_group(&self, expr: &ast::Expr) -> Option<Outcome<Value>> {
+        let Context { clause, in_aggregate, .. } = self.scope.context;
+        if in_aggregate || !matches!(clause, Clause::Select | Clause::Having | Clause::OrderBy) {
+            return None;
+        }
+        self.scope.grouped.iter().find(|(written, _)| written == expr).map(|(_, value)| value.clone())
     }
 
     /// The select item that a name or a position stands for.
@@ -119,7 +138,7 @@ impl Grouping {
     fn visit(&mut self, checker: &mut Checker<'_>, expr: &mut Expr, lenient: bool) {
         let span = expr.span;
         if self.keys.contains(expr) {
-            if expr.op().is_some() {
+            if expr.op().is_some() || is_subquery(expr) {
                 *expr = Expr { span, ..Expr::apply(Op::Grouped, vec![expr.clone()], expr.ty) };
             }
             return;

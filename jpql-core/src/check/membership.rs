@@ -139,9 +139,16 @@ impl Checker<'_> {
             (self.value(subject, checked.1.expected().as_ref())?, checked)
         };
         self.verify_alike(&value, &item, comparison, subject.span.to(query.span))?;
-        // MySQL and MariaDB can page such a subquery only inside a derived table.
-        let is_paged = checked.selects().iter().any(|select| select.limit.is_some() || select.offset.is_some());
-        if is_paged && self.is_correlated(&checked, first_source) {
+        // MySQL and MariaDB need a derived table around such a subquery for paging, windows, INTERSECT and EXCEPT.
+        let is_window = |expr: &Expr| matches!(expr.op(), Some(Op::Aggregate(aggregate)) if aggregate.window.is_some());
+        let is_wrapped = checked.selects().iter().any(|select| {
+            select.limit.is_some()
+                || select.offset.is_some()
+                || select.outputs.iter().any(|output| output.contains(&is_window))
+        });
+        let is_wrapped = is_wrapped
+            || matches!(&checked, Query::Set(_, rest) if rest.iter().any(|(operator, _)| operator.kind != ast::SetKind::Union));
+        if is_wrapped && self.is_correlated(&checked, first_source) {
             self.needs.push(Need::CorrelatedDerivedTable);
         }
         let (Value::Scalar(subject), Value::Scalar(item)) = (&value, item) else { return Ok((value, checked)) };

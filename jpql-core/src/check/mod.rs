@@ -26,7 +26,7 @@ mod tree;
 mod typing;
 mod value;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 pub use tree::*;
 
@@ -80,6 +80,9 @@ struct Checker<'a> {
     parameters: parameter::Parameters,
     /// Where the subqueries start that stand in a place that the reference allows.
     plain_subqueries: HashSet<usize>,
+    /// By the place of their first operand, the operations that had to be checked again with a guessed type. Without
+    /// this, nesting them would double the work at each level.
+    guessed_numbers: HashMap<(usize, usize), Expected>,
 }
 
 pub fn check(text: &str, parsed: &Parsed, model: &Model, strict: bool) -> Result<Checked, Refusal> {
@@ -99,6 +102,7 @@ pub fn check(text: &str, parsed: &Parsed, model: &Model, strict: bool) -> Result
             needs: Vec::new(),
             parameters,
             plain_subqueries: HashSet::new(),
+            guessed_numbers: HashMap::new(),
         };
         for (form, span) in &parsed.extensions {
             checker.extension(*span, form, Since::Practice);
@@ -137,10 +141,16 @@ impl Checker<'_> {
 
     fn report(&mut self, span: Span, message: impl Into<String>, advice: impl Into<String>) {
         let error = Diagnostic::new(span, message, advice);
+        // A wrong name is one mistake however often it is used, and so is one extension.
+        let is_general = self.strict || error.message.contains(&format!("`{}`", self.written(span)));
         let errors = &mut self.refusal.errors;
-        let repeats = |other: &Diagnostic| other.span.start == span.start || other.message == error.message;
-        if errors.len() < MAX_ERRORS && !errors.iter().any(repeats) {
-            errors.push(error);
+        if errors.iter().any(|other| other.span.start == span.start) {
+            return;
+        }
+        match errors.iter().position(|other| is_general && other.message == error.message) {
+            Some(same) if span.start < errors[same].span.start => errors[same] = error,
+            None if errors.len() < MAX_ERRORS => errors.push(error),
+            _ => {}
         }
     }
 
@@ -166,7 +176,7 @@ impl Checker<'_> {
     /// Takes the model's answer, or records why there is none.
     fn ask<T>(&mut self, span: Span, answer: Result<T, Gap>) -> Outcome<T> {
         answer.or_else(|gap| match gap {
-            Gap::Invalid(message) => self.fail(span, message, "this needs that mapping"),
+            Gap::Invalid(message) => self.fail(span, message, "the query reaches that mapping here"),
             gap => {
                 if !self.refusal.gaps.contains(&gap) {
                     self.refusal.gaps.push(gap);

@@ -68,6 +68,10 @@ impl Checker<'_> {
                 None => self.fail(key.span, format!("there is no select item {position}"), "count them from 1"),
             };
         }
+        if let ExprKind::Parameter(_) = key.kind {
+            let advice = "choose the key with CASE, or build the query at run time with `Unit::query`";
+            return self.fail(key.span, "a parameter is a value, so it cannot say what to sort by", advice);
+        }
         let ExprKind::Path { head: None, names } = &key.kind else { return Ok(None) };
         let [name] = names.as_slice() else { return Ok(None) };
         let Some(items) = items else {

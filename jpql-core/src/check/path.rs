@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::scope::{Binding, THIS};
+use super::scope::{Binding, THIS, Variable};
 use super::value::{self, Absence, EmbeddedValue, EntityValue, Holder, Related, Value};
 use super::{Checker, Expected, Expr, Failed, Outcome, Since};
 use crate::diagnostic::{Span, closest, suggest};
@@ -65,10 +65,27 @@ impl Checker<'_> {
         }
         let (first, rest) = names.split_first().ok_or(Failed)?;
         if self.find_variable(&first.text).is_none() && self.starts_at_this(names) {
+            self.refuse_undeclared_variable(first)?;
             self.extension(first.span, "a field without its variable", Since::Jpa32);
             return Ok((self.variable(&Name { text: THIS.to_owned(), span: first.span })?.value, names));
         }
         Ok((self.variable(first)?.value, rest))
+    }
+
+    /// In `SELECT m FROM Magazine`, `m` is meant as the variable, not as a field of `this`.
+    fn refuse_undeclared_variable(&mut self, name: &Name) -> Outcome<()> {
+        let Some((_, Variable { binding: Ok(Binding { value: Value::Entity(this), .. }), .. })) =
+            self.find_variable(THIS)
+        else {
+            return Ok(());
+        };
+        let (class, text) = (&this.entity.class, &name.text);
+        let is_short_for_entity = text.chars().count() == 1 || class.name().to_lowercase().starts_with(text.as_str());
+        if !is_short_for_entity || class.fields.attribute(text).is_some() {
+            return Ok(());
+        }
+        let advice = format!("declare it after its entity: `{} {text}`", class.name());
+        self.fail(name.span, format!("`{text}` is not a variable of this query"), advice)
     }
 
     pub(super) fn member(&mut self, base: Value, name: &Name) -> Outcome<Value> {
@@ -93,7 +110,10 @@ impl Checker<'_> {
             }
             Value::Collection(_) => {
                 let path = self.path_before(name);
-                let advice = format!("join it first: `JOIN {path} x`, then write `x.{field}`");
+                let advice = match field.as_str() {
+                    "size" | "len" | "length" | "count" => format!("write `SIZE({path})` for its number of elements"),
+                    _ => format!("join it first: `JOIN {path} x`, then write `x.{field}`"),
+                };
                 self.fail(name.span, format!("`{path}` is a collection, so a path cannot go through it"), advice)
             }
             other => {

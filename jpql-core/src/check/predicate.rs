@@ -4,8 +4,9 @@ use super::expression::Kind;
 use super::scope::{Context, Treat};
 use super::value::Value;
 use super::{Checker, Expr, Failed, Outcome, Since, every, inheritance, typing};
-use crate::diagnostic::Span;
+use crate::diagnostic::{Span, closest};
 use crate::expr::{Constant, Function, Node, Op};
+use crate::schema;
 use crate::syntax::ast::{self, Comparison, ExprKind, Literal, Test};
 use crate::text::{DANGLING_ESCAPE, PatternSyntax, single_character, translate_pattern};
 use crate::types::{Identity, Scalar, Type};
@@ -29,6 +30,11 @@ pub(super) fn is_equality(comparison: Comparison) -> bool {
 impl Checker<'_> {
     pub(super) fn condition(&mut self, expr: &ast::Expr) -> Outcome<Expr> {
         let condition = match &expr.kind {
+            ExprKind::Predicate { .. } | ExprKind::Exists(_)
+                if let Some(Ok(Value::Scalar(same))) = self.repeated_group(expr) =>
+            {
+                Ok(same)
+            }
             ExprKind::And(terms) => self.conditions(terms).map(Expr::all),
             ExprKind::Or(terms) => self.conditions(terms).map(Expr::any),
             ExprKind::Not(operand) => self.condition(operand).map(Expr::negated),
@@ -167,13 +173,27 @@ impl Checker<'_> {
                 let key = entity.entity.class.fields.visible().into_iter().find(|attribute| attribute.id)?;
                 Some(format!("compare its key: `{}.{}`", self.written(entity.key.first()?.span), key.name))
             }
+            (Value::Scalar(Expr { ty: Type { identity: Identity::Enum(id), .. }, .. }), Node::Constant(constant)) => {
+                let definition = self.model.definition(*id);
+                let schema::Kind::Enum(variants) = &definition.kind else { return None };
+                let names = variants.iter().map(|(name, _)| name.as_str());
+                let meant = if let Constant::Text(text) = constant { closest(text, names.clone()) } else { None };
+                Some(match meant {
+                    Some(variant) => format!("write `{}.{variant}`", definition.name),
+                    None => format!("write a literal such as `{}.{}`", definition.name, names.clone().next()?),
+                })
+            }
             (Value::Scalar(wanted), Node::Constant(Constant::Text(text))) if given.ty == Type::plain(Scalar::Text) => {
                 Some(match (wanted.ty.identity, wanted.ty.scalar) {
-                    (Identity::Enum(_), _) => format!("write `{}.{text}`", self.model.type_name(wanted.ty)),
+                    (Identity::EntityType(_), _) | (_, Scalar::Bool) => "drop the quotes".to_owned(),
                     (_, Scalar::Date) => format!("write `{{d '{text}'}}`"),
                     (_, Scalar::Time) => format!("write `{{t '{text}'}}`"),
                     (_, Scalar::Timestamp | Scalar::Instant) => format!("write `{{ts '{text}'}}`"),
-                    _ => "drop the quotes".to_owned(),
+                    (_, scalar) if scalar.is_number() && text.parse::<f64>().is_ok() => "drop the quotes".to_owned(),
+                    _ => format!(
+                        "pass a `{}` as a parameter, or write a literal of that type",
+                        self.model.type_name(wanted.ty)
+                    ),
                 })
             }
             (Value::Scalar(wanted), Node::Constant(Constant::Exact(digits))) => match wanted.ty.operand() {

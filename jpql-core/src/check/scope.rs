@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::fetch::FetchJoin;
 use super::value::Value;
 use super::{Checker, Expr, Failed, Outcome, Since, SourceId};
-use crate::diagnostic::{Span, closest};
+use crate::diagnostic::{Span, closest, suggest};
 use crate::model::Column;
-use crate::syntax::ast::Name;
+use crate::syntax::ast::{self, Name};
 use crate::types::DefinitionId;
 
 #[derive(Default)]
@@ -26,6 +26,8 @@ pub(super) struct Scope {
     pub under_fetch: Vec<(SourceId, SourceId)>,
     /// The select items' aliases, for telling a misplaced one from a misspelt variable.
     pub aliases: Vec<String>,
+    /// The items of GROUP BY that would come out otherwise if they were checked again.
+    pub grouped: Vec<(ast::Expr, Outcome<Value>)>,
     pub context: Context,
     pub has_aggregate: bool,
     pub has_group_by: bool,
@@ -206,8 +208,9 @@ impl Checker<'_> {
         if crate::syntax::is_reserved(text) && !self.refusal.errors.is_empty() {
             return Err(Failed);
         }
-        if let Some(digits) = text.strip_prefix('$').filter(|digits| digits.parse::<usize>().is_ok()) {
-            return self.fail(name.span, format!("`{text}` is not a JPQL parameter"), format!("write `?{digits}`"));
+        if let Some(rest) = text.strip_prefix('$').filter(|rest| !rest.is_empty()) {
+            let mark = if rest.starts_with(|first: char| first.is_ascii_digit()) { '?' } else { ':' };
+            return self.fail(name.span, format!("`{text}` is not a JPQL parameter"), format!("write `{mark}{rest}`"));
         }
         let advice = self.advise_on_variable(text);
         self.fail(name.span, format!("`{text}` is not a variable of this query"), advice)
@@ -238,7 +241,7 @@ impl Checker<'_> {
         match closest(text, names.iter().copied()) {
             Some(name) => format!("did you mean `{name}`?"),
             None if names.is_empty() => "declare it in FROM first".to_owned(),
-            None => format!("{}; a parameter is written `:{text}`", crate::diagnostic::suggest(text, &names, "it has")),
+            None => format!("{}; a parameter is `:{text}`, and a string `'{text}'`", suggest(text, &names, "it has")),
         }
     }
 

@@ -3,7 +3,7 @@
 use super::grouping::Grouping;
 use super::scope::{Clause, same_name};
 use super::value::{self, Item, Value};
-use super::{Checker, Expected, Expr, Failed, Outcome, Query, Retrieval, Select, Since, every, typing};
+use super::{Checker, Expected, Expr, Failed, Leaf, Outcome, Query, Retrieval, Select, Since, every, typing};
 use crate::diagnostic::Span;
 use crate::expr::Op;
 use crate::syntax::ast::{self, Body, DeclarationKind, ExprKind, SelectItem};
@@ -19,7 +19,22 @@ pub(super) struct Draft {
     pub grouping: Grouping,
 }
 
+/// How many SELECTs a short query may grow to.
+const MAX_COPIES: usize = 1000;
+
 impl Select {
+    /// The number of SELECTs in its clauses, and itself.
+    fn size(&self) -> usize {
+        fn within(expr: &Expr) -> usize {
+            match expr.leaf() {
+                Some(Leaf::Query(query)) => query.selects().into_iter().map(Select::size).sum(),
+                _ => expr.operands().iter().map(within).sum(),
+            }
+        }
+        let clauses = self.outputs.iter().chain(&self.filter).chain(&self.group_by).chain(&self.having);
+        1 + clauses.chain(self.order.iter().map(|(key, _)| key)).map(within).sum::<usize>()
+    }
+
     /// Converts the outputs to `types`, and the sort keys that repeat them.
     pub(super) fn convert_outputs(&mut self, types: &[Type]) {
         for (output, ty) in self.outputs.iter_mut().zip(types) {
@@ -92,6 +107,11 @@ impl Checker<'_> {
         }
         select.outputs = outputs.into_iter().map(|output| grouping.regroup(self, output)).collect();
         self.complete(&mut select, grouping);
+        // Grouping or sorting by an item's name copies the item, which nesting would double at each level.
+        if select.size() > self.text.len().max(MAX_COPIES) {
+            let span = items.first().map(|item| item.span).unwrap_or_default();
+            return self.fail(span, "the SQL would repeat these subqueries too often", "move them to FROM or WITH");
+        }
         Ok((Query::Select(Box::new(select)), items))
     }
 

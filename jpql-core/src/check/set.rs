@@ -2,7 +2,7 @@
 
 use super::grouping::Grouping;
 use super::join::JoinOptions;
-use super::scope::{Binding, Clause, Variable, same_name};
+use super::scope::{Binding, Clause, Variable};
 use super::select::Draft;
 use super::value::{self, Item, Value};
 use super::{
@@ -51,10 +51,20 @@ impl Checker<'_> {
             Body::Select(select) => self.inner_select(|this| this.draft(select, None, expected)),
             Body::Nested(query) => self.subquery(query, expected),
             Body::Set(first, rest) => {
-                let first = self.body(first, expected);
+                let first = self.set_operand(first, expected);
                 self.extend_set(first, rest)
             }
         }
+    }
+
+    /// MariaDB makes a derived table of an operand that has set operators of its own.
+    fn set_operand(&mut self, body: &Body, expected: &[Option<Expected>]) -> Outcome<(Query, Vec<Item>)> {
+        let first_source = self.sources.len();
+        let (query, items) = self.body(body, expected)?;
+        if matches!(query, Query::Set(..)) && self.is_correlated(&query, first_source) {
+            self.needs.push(Need::CorrelatedDerivedTable);
+        }
+        Ok((query, items))
     }
 
     fn extend_set(
@@ -66,7 +76,7 @@ impl Checker<'_> {
         let rest = every(rest.iter().map(|(operator, body)| {
             self.extension(operator.span, "UNION, INTERSECT or EXCEPT", Since::Jpa32);
             let expected: Vec<_> = items.iter().flatten().map(|item| item.value.expected()).collect();
-            let (query, others) = self.body(body, &expected)?;
+            let (query, others) = self.set_operand(body, &expected)?;
             self.widen_items(items.as_mut().map_err(|_| Failed)?, &others, operator.span)?;
             Ok((*operator, query))
         }))?;
@@ -220,11 +230,11 @@ impl Checker<'_> {
     }
 
     pub(super) fn is_named_query(&self, name: &Name) -> bool {
-        self.named_queries.iter().any(|query| same_name(&query.name, &name.text))
+        self.named_queries.iter().any(|query| query.name == name.text)
     }
 
     pub(super) fn named_query(&mut self, name: &Name, options: &JoinOptions) -> Outcome<Binding> {
-        let position = self.named_queries.iter().position(|query| same_name(&query.name, &name.text)).ok_or(Failed)?;
+        let position = self.named_queries.iter().position(|query| query.name == name.text).ok_or(Failed)?;
         self.named_queries[position].uses.push((self.enclosing.len(), options.join()));
         let columns = self.named_queries[position].columns.clone()?;
         let source = self.add_source(Relation::Common(position), Placement::Declared, options.join(), name.span)?;
