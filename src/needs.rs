@@ -16,6 +16,12 @@ impl<B, N1: RunOn<B>, N2: RunOn<B>> RunOn<B> for (N1, N2) {}
 impl<B, N1: RunOn<B>, N2: RunOn<B>, N3: RunOn<B>> RunOn<B> for (N1, N2, N3) {}
 impl<B, N1: RunOn<B>, N2: RunOn<B>, N3: RunOn<B>, N4: RunOn<B>> RunOn<B> for (N1, N2, N3, N4) {}
 
+// Outside the macro, or rustc would name that in its message.
+impl<B: support::RunsLateral> RunOn<B> for Lateral {}
+impl<B: support::RunsCorrelatedDerivedTables> RunOn<B> for CorrelatedDerivedTable {}
+impl<B: support::RunsGroupsFrames> RunOn<B> for GroupsFrame {}
+impl<B: support::RunsFrameExclusions> RunOn<B> for FrameExclusion {}
+
 macro_rules! needs {
     ($($name:ident, $support:ident, $doc:literal, $message:literal, $advice:literal: $($dialect:ident $backend:ident),*;)*) => {
         $(
@@ -23,8 +29,6 @@ macro_rules! needs {
             #[derive(Debug)]
             #[non_exhaustive]
             pub struct $name;
-
-            impl<B: support::$support> RunOn<B> for $name {}
         )*
 
         mod support {$(
@@ -50,16 +54,19 @@ macro_rules! needs {
     (@support $support:ident) => {};
     (@support $support:ident Sqlite $backend:ident $($rest:tt)*) => {
         #[cfg(feature = "sqlite")]
+        #[diagnostic::do_not_recommend]
         impl support::$support for diesel::sqlite::$backend {}
         needs!(@support $support $($rest)*);
     };
     (@support $support:ident Postgres $backend:ident $($rest:tt)*) => {
         #[cfg(feature = "postgres")]
+        #[diagnostic::do_not_recommend]
         impl support::$support for diesel::pg::$backend {}
         needs!(@support $support $($rest)*);
     };
     (@support $support:ident Mysql $backend:ident $($rest:tt)*) => {
         #[cfg(feature = "mysql")]
+        #[diagnostic::do_not_recommend]
         impl support::$support for diesel::mysql::$backend {}
         needs!(@support $support $($rest)*);
     };
@@ -69,8 +76,10 @@ needs! {
     Lateral, RunsLateral, "`JOIN LATERAL`, which only PostgreSQL and MySQL have.",
         "the backend `{Self}` cannot run LATERAL", "use a correlated subquery, or a window function": Postgres Pg, Mysql Mysql;
     CorrelatedDerivedTable, RunsCorrelatedDerivedTables,
-        "A subquery in FROM, or a paged one after IN, ALL or ANY, that reads an enclosing query. MariaDB lacks it.",
-        "the backend `{Self}` cannot run a subquery in FROM, or a paged one after IN, that reads an enclosing query",
+        "A subquery that reads an enclosing query and has to be a derived table, which MariaDB lacks: one in FROM, one with \
+         nested set operators, or one after IN, ALL or ANY with LIMIT, a window function, INTERSECT or EXCEPT.",
+        "the backend `{Self}` cannot read an enclosing query from a subquery in FROM, from nested set operators, \
+         or from a subquery after IN, ALL or ANY that has LIMIT, a window function, INTERSECT or EXCEPT",
         "move the condition on the outer variable out of that subquery": Sqlite Sqlite, Postgres Pg, Mysql Mysql;
     GroupsFrame, RunsGroupsFrames, "A window frame in GROUPS, which only SQLite and PostgreSQL have.",
         "the backend `{Self}` cannot run a window frame in GROUPS", "use ROWS or RANGE": Sqlite Sqlite, Postgres Pg;

@@ -10,7 +10,9 @@ pub use jpql_macros::resume;
 
 pub use crate::backend::{MaybeMariadb, MaybeMysql, MaybePostgres, MaybeSqlite};
 pub use crate::datum::Datum;
-pub use crate::mapping::argument::{Argument, Fits, Given, class_of, kind, many, one, one_or_many, owned, untyped};
+pub use crate::mapping::argument::{
+    Argument, Fits, Given, class_of, entity, kind, many, number, one, one_or_many, owned, untyped,
+};
 pub use crate::mapping::basic::{
     Basic, chosen, chosen_optional, confirm, field, static_text, variant_by_name, variant_by_number,
 };
@@ -20,6 +22,7 @@ pub use crate::mapping::diesel_table::{Declared, Ordinal, StoredAs, agrees, same
 pub use crate::mapping::encode::{Encode, Encoder, absent_argument, as_argument, key_argument};
 pub use crate::mapping::{Broken, Described, Descriptor, HierarchyOf, Lineage, Slot};
 pub use crate::query::{mutation, select, select_with};
+pub use crate::reader::Reader;
 pub use crate::run::Compiled;
 pub use crate::{__absent as absent, __basic_argument as basic_argument};
 
@@ -38,8 +41,8 @@ macro_rules! __absent {
 
 /// Nothing implements it: a query names a type this way only to have rustc explain it.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` is not an entity that a query can name",
-    label = "add `#[derive(Entity)]` to it; to rename one, write `use … as …`, not a type alias"
+    message = "`{Self}` is not an entity, or the query names it through a type alias",
+    label = "add `#[derive(Entity)]` to it, or replace the alias by `use … as …`"
 )]
 pub trait NamedEntity {
     type Never;
@@ -53,6 +56,40 @@ pub fn unknown_entity<T: NamedEntity>() -> T::Never {
 #[allow(clippy::empty_loop, reason = "it is never built")]
 pub fn poisoned<T>() -> T {
     loop {}
+}
+
+/// A key with `sql_type` must be another name for a type that jpql reads by itself.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be a key by `sql_type` alone",
+    label = "wrap it in a newtype: `#[derive(Basic, Clone)] struct Key(#[jpql(sql_type = …)] {Self});`"
+)]
+pub trait CanBeKey {}
+
+#[diagnostic::do_not_recommend]
+impl<T: Basic> CanBeKey for T {}
+
+/// Gives the type back, or the error type if it cannot be a key.
+pub trait PlainKey {
+    type Itself;
+}
+
+impl<T: CanBeKey> PlainKey for T {
+    type Itself = T;
+}
+
+/// Like [`Slot`], for a derived type. Naming the type as a parameter too lets it be less visible than its holder.
+pub trait Mentions<const N: usize, T> {
+    type Type;
+}
+
+pub fn absent_key<P: crate::Persistent>() -> Datum<'static> {
+    absent_argument::<<P::Entity as crate::Entity>::Key>()
+}
+
+/// Relies on the bound of `Entity::Key`, so that a key without `Clone` is one error.
+#[inline]
+pub fn copy_key<E: crate::Entity>(key: &E::Key) -> E::Key {
+    key.clone()
 }
 
 /// Gives a select item the type of an argument.

@@ -6,14 +6,13 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use jpql_core::schema::{Definition, in_editor, macro_name};
+use jpql_core::schema::{Definition, can_probe, in_editor, macro_name};
 use jpql_core::wire::Wire;
 use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
-use syn::parse::{Parse, ParseStream, Parser};
+use syn::parse::{ParseStream, Parser};
 use syn::{Data, DeriveInput, Error, LitStr, Result, Visibility};
 
-use crate::attributes::Attributes;
 use crate::impls;
 use crate::input::{Derive, Input};
 use crate::verify::Linked;
@@ -79,9 +78,7 @@ pub fn publish(derive: Derive, tokens: TokenStream) -> TokenStream {
         }
         Err(error) if !item.generics.params.is_empty() => return error.into_compile_error(),
         Err(error) => {
-            let hierarchy =
-                Attributes::read(&item.attrs, "jpql").and_then(|mut own| own.value("hierarchy", syn::Type::parse));
-            let input = Input { hierarchy: hierarchy.unwrap_or_default(), ..Input::broken(&item.ident) };
+            let input = Input::salvaged(&item);
             let rest = impls::stand_in(derive, &input, error);
             (input, rest)
         }
@@ -119,13 +116,20 @@ fn ask_neighbours(derive: Derive, input: &Input, name: &Ident, item: &TokenStrea
     }
     // Where a type has no macro, its import brings none, and the outer one of the same name answers instead. The dummy
     // lets the import of a name that means nothing succeed. Each step has its own block, or it would wait for the next.
-    let probes: Vec<TokenStream> =
-        (0..paths.len()).map(|position| format_ident!("__jpql_{position}").into_token_stream()).collect();
-    let dummies = paths.iter().filter_map(|path| syn::parse2::<Ident>(path.clone()).ok()).map(|mut dummy| {
+    let mut chain = paths.clone();
+    let probed = paths.iter().enumerate().filter(|(_, path)| can_probe(&path.to_string()));
+    let (probes, paths): (Vec<Ident>, Vec<&TokenStream>) = probed
+        .map(|(position, path)| {
+            let probe = format_ident!("__jpql_{position}");
+            chain[position] = probe.to_token_stream();
+            (probe, path)
+        })
+        .unzip();
+    let dummies = paths.iter().filter_map(|path| syn::parse2::<Ident>((*path).clone()).ok()).map(|mut dummy| {
         dummy.set_span(Span::call_site());
         dummy
     });
-    let call = call(&probes);
+    let call = call(&chain);
     quote! {
         #[allow(unused_imports, dead_code, non_snake_case)]
         const _: () = {

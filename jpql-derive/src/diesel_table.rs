@@ -91,14 +91,14 @@ fn check(table: &Path, Column { name, ident, optional, ty, span }: &Column) -> T
         return syn::Error::new(*span, "say what `table!` calls this column: `#[jpql(diesel_column = …)]`")
             .into_compile_error();
     };
-    let presence = if *optional { quote!(__p::kind::Optional) } else { quote!(__p::kind::Plain) };
+    let presence = Ident::new(if *optional { "Optional" } else { "Plain" }, *span);
     let message =
         format!("`table!` gives `{ident}` an SQL name other than `{name}`: put that name in `#[jpql(column = …)]`")
             .replace(['{', '}'], "");
     quote_spanned! {*span=>
         const _: () = {
             type Column = #table::#ident;
-            __p::agrees::<Column, #presence, #ty>();
+            __p::agrees::<Column, __p::kind::#presence, #ty>();
             ::core::assert!(__p::same_name(<Column as __p::diesel::Column>::NAME, #name), #message);
         };
     }

@@ -100,7 +100,6 @@ pub fn basic_impls(
             fn null() -> __p::Datum<'static> { #null }
         }
         impl __p::StoredAs for #ident { type Kind = #stored_as; }
-        #[diagnostic::do_not_recommend]
         impl __p::Fits<Self> for #ident {}
         __p::basic_argument!(#ident => #ident);
     }
@@ -164,7 +163,10 @@ pub fn newtype(input: &Input, inner: TypeRef, member: &syn::Member, ty: &Type) -
 pub fn hierarchy(input: &Input, slots: &[usize]) -> TokenStream {
     let (ident, variants, positions) = (&input.ident, &input.variants, 0..slots.len());
     let types: Vec<&Type> = slots.iter().map(|slot| &input.slots[*slot].ty).collect();
-    let rest = slots.is_empty().then(|| quote!(_ => __p::poisoned(),));
+    let (parent, rest) = match slots {
+        [] => (quote!(<Self as __p::Broken>::Error), Some(quote!(_ => __p::poisoned(),))),
+        _ => (quote!(<Self as __p::HierarchyOf>::Parent), None),
+    };
     let each = |body: TokenStream| quote!(match self { #(Self::#variants(__class) => #body,)* #rest });
     let (itself, class) = (each(quote!(__class)), each(quote!(::jpql::Persistent::__class(__class))));
     let (encode, argument) = (each(quote!(::jpql::Persistent::__encode(__class, __out))), entity_argument(ident));
@@ -180,19 +182,20 @@ pub fn hierarchy(input: &Input, slots: &[usize]) -> TokenStream {
                 __p::is_hierarchy(__shape, __unit, &[#(<#types as __p::Decode>::accepts),*])
             }
         }
+        #[diagnostic::do_not_recommend]
         impl ::jpql::Persistent for #ident {
-            type Entity = <Self as __p::HierarchyOf>::Parent;
+            type Entity = #parent;
             fn __class(&self) -> &'static __p::Descriptor { #class }
             fn __encode<'a>(&'a self, __out: &mut __p::Encoder<'a>) { #encode }
-            fn __entity(&self) -> &<Self as __p::HierarchyOf>::Parent { self }
-            fn __entity_mut(&mut self) -> &mut <Self as __p::HierarchyOf>::Parent { self }
+            fn __entity(&self) -> &#parent { self }
+            fn __entity_mut(&mut self) -> &mut #parent { self }
         }
         impl ::core::ops::Deref for #ident {
-            type Target = <Self as __p::HierarchyOf>::Parent;
-            fn deref(&self) -> &<Self as __p::HierarchyOf>::Parent { #itself }
+            type Target = #parent;
+            fn deref(&self) -> &#parent { #itself }
         }
         impl ::core::ops::DerefMut for #ident {
-            fn deref_mut(&mut self) -> &mut <Self as __p::HierarchyOf>::Parent { #itself }
+            fn deref_mut(&mut self) -> &mut #parent { #itself }
         }
         #(impl ::core::convert::From<#types> for #ident {
             fn from(__class: #types) -> Self { Self::#variants(__class) }

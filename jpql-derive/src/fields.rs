@@ -46,8 +46,12 @@ pub fn member(field: &syn::Field, ident: &Ident, slots: &mut Slots) -> Result<Me
         kind: FieldKind::Parent(0),
         options: ColumnOptions::default(),
     };
-    let (wrapper, arguments) = types::split(ty).filter(|_| attributes.span("sql_type").is_none()).unwrap_or_default();
+    let (wrapper, arguments) = types::split(ty).unwrap_or_default();
     let place = match (wrapper.as_str(), arguments.as_slice()) {
+        ("Many" | "ManyMap", [_, ..]) if let Some(span) = attributes.span("sql_type") => {
+            let advice = "wrap the element in a newtype: `#[derive(Basic)] struct Item(#[jpql(sql_type = …)] …);`";
+            return Err(Error::new(span, format!("a collection takes no `sql_type`; {advice}")));
+        }
         _ if attributes.flag("extends")? => {
             mapped.kind = FieldKind::Parent(slots.linked(&field.ty)?);
             mapped.options.names = attributes.names("join_column")?.unwrap_or_default();

@@ -14,7 +14,7 @@ use crate::{diesel_table, enums, structs};
 /// Inside the block, `__p` is the run time's hidden module.
 fn hidden(items: &TokenStream) -> TokenStream {
     quote! {
-        #[allow(unused_variables, unreachable_code, unreachable_patterns)]
+        #[allow(unused_variables, unused_qualifications, unreachable_code, unreachable_patterns)]
         const _: () = {
             use ::jpql::__private as __p;
             #items
@@ -46,8 +46,7 @@ pub fn all(derive: Derive, linked: &Linked<'_>) -> TokenStream {
 /// Lets the rest of the program compile, so that one mistake is one error.
 pub fn stand_in(derive: Derive, input: &Input, errors: syn::Error) -> TokenStream {
     let ident = &input.ident;
-    let mut errors = errors.into_iter().map(syn::Error::into_compile_error);
-    let first = errors.next();
+    let errors = errors.into_compile_error();
     let own = match derive {
         Derive::Basic => enums::basic_impls(
             ident,
@@ -58,10 +57,20 @@ pub fn stand_in(derive: Derive, input: &Input, errors: syn::Error) -> TokenStrea
         Derive::Hierarchy => enums::hierarchy(&Input::broken(ident), &[]),
         Derive::Entity | Derive::Embeddable => structs::implement(derive, input, &structs::Bodies::poisoned()),
     };
+    // A bound on the error type keeps rustc from checking an implementation, which a field such as `Ref<String>` would fail.
     let described = described(input, &TokenStream::new());
+    let mut items = syn::parse2::<syn::File>(quote!(#described #own)).map(|file| file.items).unwrap_or_default();
+    for item in &mut items {
+        if let syn::Item::Impl(implementation) = item {
+            implementation.generics.where_clause =
+                syn::parse2(quote!(where __mistakes::Error: ::core::marker::Sized)).ok();
+        }
+    }
+    // What is missing from a module with `compile_error!` goes unreported, and is the error type.
     hidden(&quote! {
-        impl __p::Broken for #ident { type Error = #first; }
-        #(#errors)* #described #own
+        mod __mistakes { #errors }
+        impl __p::Broken for #ident { type Error = __mistakes::Error; }
+        #(#items)*
     })
 }
 
@@ -122,12 +131,16 @@ fn slot(owner: &Ident, position: usize, Slot { ty, reference, sql_type }: &Slot,
         }
         _ => TokenStream::new(),
     };
-    quote!(impl __p::Slot<#position> for #owner { type Type = #ty; } #further)
+    match reference {
+        TypeRef::Linked(..) => quote!(impl __p::Mentions<#position, #ty> for #owner { type Type = #ty; } #further),
+        _ => quote!(impl __p::Slot<#position> for #owner { type Type = #ty; } #further),
+    }
 }
 
 /// `Argument` for a type that stands for `kind`, whose descriptor tells it at run time.
 pub fn argument(ident: &Ident, kind: &TokenStream, methods: &TokenStream) -> TokenStream {
     quote! {
+        #[diagnostic::do_not_recommend]
         impl __p::Argument for #ident {
             type Kind = #kind;
             type Item = #kind;
@@ -144,7 +157,7 @@ pub fn entity_argument(ident: &Ident) -> TokenStream {
     let entity = quote!(<<Self as ::jpql::Persistent>::Entity as ::jpql::Entity>);
     let methods = quote! {
         fn datum(&self) -> __p::Datum<'static> { __p::key_argument(self) }
-        fn null() -> __p::Datum<'static> { __p::absent_argument::<#entity::Key>() }
+        fn null() -> __p::Datum<'static> { __p::absent_key::<Self>() }
         fn class(&self) -> ::core::option::Option<&'static __p::Descriptor> {
             ::core::option::Option::Some(::jpql::Persistent::__class(self))
         }

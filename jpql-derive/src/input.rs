@@ -35,6 +35,8 @@ pub struct Input {
     pub diesel_table: Option<Path>,
     /// The enum that an entity's `hierarchy` names.
     pub hierarchy: Option<Type>,
+    /// The field with `extends`, and its type.
+    pub base: Option<(Ident, Type)>,
 }
 
 impl Derive {
@@ -52,6 +54,13 @@ pub fn every<T>(results: impl Iterator<Item = Result<T>>) -> Result<Vec<T>> {
         }
     }
     errors.map_or(Ok(values), Err)
+}
+
+fn base(item: &DeriveInput) -> Option<(Ident, Type)> {
+    let Data::Struct(data) = &item.data else { return None };
+    let extends =
+        |field: &&syn::Field| Attributes::read(&field.attrs, "jpql").is_ok_and(|own| own.span("extends").is_some());
+    data.fields.iter().find(extends).and_then(|field| Some((field.ident.clone()?, field.ty.clone())))
 }
 
 impl Input {
@@ -74,7 +83,14 @@ impl Input {
             wrapped: None,
             diesel_table: None,
             hierarchy: None,
+            base: None,
         }
+    }
+
+    /// A broken item's place in its hierarchy, on which the code of the other classes relies.
+    pub fn salvaged(item: &DeriveInput) -> Self {
+        let hierarchy = Attributes::read(&item.attrs, "jpql").and_then(|mut own| own.value("hierarchy", Type::parse));
+        Self { hierarchy: hierarchy.unwrap_or_default(), base: base(item), ..Self::broken(&item.ident) }
     }
 
     pub fn read(derive: Derive, item: &DeriveInput) -> Result<Self> {
@@ -124,7 +140,7 @@ impl Input {
         input.definition.slots = slots.list.iter().map(|slot| spelled(&slot.ty)).collect();
         input.definition.links =
             (0..slots.list.len()).filter(|slot| matches!(slots.list[*slot].reference, TypeRef::Linked(..))).collect();
-        Ok(Self { slots: slots.list, ..input })
+        Ok(Self { slots: slots.list, base: base(item), ..input })
     }
 
     fn entity_options(

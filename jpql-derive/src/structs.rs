@@ -5,6 +5,7 @@ use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 
+use crate::fields::Member;
 use crate::impls::{argument, codec, entity_argument};
 use crate::input::{Derive, Input};
 
@@ -18,6 +19,8 @@ pub struct Bodies {
     advance_version: TokenStream,
     /// The parent's type, if its implementations can be counted on.
     parent: Option<syn::Type>,
+    /// What a query returns for it.
+    any: TokenStream,
 }
 
 impl Bodies {
@@ -31,6 +34,7 @@ impl Bodies {
             key: never,
             advance_version: TokenStream::new(),
             parent: None,
+            any: quote!(<Self as __p::Broken>::Error),
         }
     }
 
@@ -48,7 +52,11 @@ impl Bodies {
                 encode.extend(quote!(__out.column(#codec.datum(#value));));
                 encode_absent.extend(quote!(__out.column(#codec.datum(::core::option::Option::None));));
             } else {
-                values.push(quote!(#ident: __p::field(__row, __shape, #position)?));
+                let read = match field.kind {
+                    FieldKind::Value(_) | FieldKind::Parent(_) => quote!(__p::field),
+                    _ => quote!(__p::Reader::NEW.field),
+                };
+                values.push(quote!(#ident: #read(__row, __shape, #position)?));
                 encode.extend(quote!(__p::Encode::encode(&self.#ident, __out);));
                 encode_absent.extend(quote!(<#ty as __p::Encode>::encode_absent(__out);));
             }
@@ -59,11 +67,20 @@ impl Bodies {
             values.push(quote!(#ident: #default()));
         }
 
-        let (idents, types): (Vec<_>, Vec<_>) =
-            input.mapped().filter(|(_, field)| field.id).map(|(member, _)| (&member.ident, &member.ty)).unzip();
+        let keys =
+            input.mapped().filter(|(_, field)| field.id).map(|(Member { ident, ty, .. }, field)| match field.kind {
+                FieldKind::Value(TypeRef::Custom(..)) => {
+                    (ident, quote_spanned!(ty.span()=> <#ty as __p::PlainKey>::Itself))
+                }
+                _ => (ident, quote!(#ty)),
+            });
+        let (idents, types): (Vec<_>, Vec<_>) = keys.unzip();
         let (key_type, key) = match input.parent().map(|parent| (&parent.ident, &parent.ty)) {
             Some((parent, ty)) if idents.is_empty() => {
                 (quote!(<#ty as __p::Lineage>::Key), quote!(__p::Lineage::key(&self.#parent)))
+            }
+            _ if idents.len() == 1 && input.definition.is_entity() => {
+                (quote!(#(#types)*), quote!(#(__p::copy_key::<Self>(&self.#idents))*))
             }
             _ if idents.len() == 1 => (quote!(#(#types)*), quote!(#(::core::clone::Clone::clone(&self.#idents))*)),
             _ => (quote!((#(#types,)*)), quote!((#(::core::clone::Clone::clone(&self.#idents),)*))),
@@ -78,6 +95,7 @@ impl Bodies {
             key,
             advance_version: quote!(#(self.#versions = self.#versions.wrapping_add(1);)* #(__p::Lineage::advance_version(&mut self.#parents);)*),
             parent: input.parent().map(|parent| parent.ty.clone()),
+            any: input.hierarchy.as_ref().map_or(quote!(Self), |any| quote!(#any)),
         }
     }
 }
@@ -95,7 +113,6 @@ pub fn implement(derive: Derive, input: &Input, bodies: &Bodies) -> TokenStream 
             fn encode<'a>(&'a self, __out: &mut __p::Encoder<'a>) { #encode }
             fn encode_absent(__out: &mut __p::Encoder<'_>) { #encode_absent }
         }
-        #[diagnostic::do_not_recommend]
         impl __p::Fits<Self> for #ident {}
         #own
     }
@@ -109,6 +126,7 @@ fn embeddable(input: &Input) -> TokenStream {
     };
     let argument = argument(ident, &quote!(Self), &methods);
     quote! {
+        #[diagnostic::do_not_recommend]
         impl ::jpql::Element for #ident {
             type Item = Self;
             fn __encode_item<'a>(__item: &'a Self, __out: &mut __p::Encoder<'a>) { __p::Encode::encode(__item, __out); }
@@ -117,13 +135,12 @@ fn embeddable(input: &Input) -> TokenStream {
     }
 }
 
-fn class(input: &Input, Bodies { key_type, key, advance_version, parent, .. }: &Bodies) -> TokenStream {
+fn class(input: &Input, Bodies { key_type, key, advance_version, parent, any, .. }: &Bodies) -> TokenStream {
     let ident = &input.ident;
     let is_entity = input.definition.entity_options().is_none_or(|options| !options.mapped_superclass);
     let nearest = if is_entity { quote!(Self) } else { quote!(Below) };
     let root = parent.as_ref().map_or(nearest.clone(), |parent| quote!(<#parent as __p::Lineage>::Root<#nearest>));
-    let deref = input.parent().map(|parent| {
-        let (base, ty) = (&parent.ident, &parent.ty);
+    let deref = input.base.as_ref().map(|(base, ty)| {
         quote! {
             impl ::core::ops::Deref for #ident {
                 type Target = #ty;
@@ -134,32 +151,32 @@ fn class(input: &Input, Bodies { key_type, key, advance_version, parent, .. }: &
             }
         }
     });
-    let entity = is_entity.then(|| entity(input));
+    let entity = is_entity.then(|| entity(input, key_type, any));
     quote! {
         impl __p::Lineage for #ident {
             type Key = #key_type;
             type Root<Below> = #root;
-            fn key(&self) -> Self::Key { #key }
+            fn key(&self) -> #key_type { #key }
             fn advance_version(&mut self) { #advance_version }
         }
         #deref #entity
     }
 }
 
-fn entity(input: &Input) -> TokenStream {
+fn entity(input: &Input, key_type: &TokenStream, any: &TokenStream) -> TokenStream {
     let (ident, name) = (&input.ident, &input.definition.name);
-    let hierarchy = input.hierarchy.as_ref();
-    let any = hierarchy.map_or(quote!(Self), |any| quote!(#any));
-    let (hierarchy, argument) = (hierarchy.into_iter(), entity_argument(ident));
+    let (hierarchy, argument) = (input.hierarchy.iter(), entity_argument(ident));
     quote! {
+        #[diagnostic::do_not_recommend]
         impl ::jpql::Entity for #ident {
-            type Key = <Self as __p::Lineage>::Key;
+            type Key = #key_type;
             type Any = #any;
             type Root = <Self as __p::Lineage>::Root<Self>;
             const NAME: &'static ::core::primitive::str = #name;
-            fn __key(&self) -> <Self as ::jpql::Entity>::Key { __p::Lineage::key(self) }
+            fn __key(&self) -> #key_type { __p::Lineage::key(self) }
             fn __advance_version(&mut self) { __p::Lineage::advance_version(self); }
         }
+        #[diagnostic::do_not_recommend]
         impl ::jpql::Persistent for #ident {
             type Entity = Self;
             fn __class(&self) -> &'static __p::Descriptor { <Self as __p::Described>::descriptor() }
@@ -167,11 +184,12 @@ fn entity(input: &Input) -> TokenStream {
             fn __entity(&self) -> &Self { self }
             fn __entity_mut(&mut self) -> &mut Self { self }
         }
+        #[diagnostic::do_not_recommend]
         impl ::jpql::Element for #ident {
             type Item = #any;
             fn __encode_item<'a>(__item: &'a #any, __out: &mut __p::Encoder<'a>) { __out.key_of(__item); }
         }
-        #(impl __p::HierarchyOf for #hierarchy { type Parent = #ident; })*
+        #(#[diagnostic::do_not_recommend] impl __p::HierarchyOf for #hierarchy { type Parent = #ident; })*
         #argument
     }
 }

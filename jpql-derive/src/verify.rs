@@ -15,6 +15,10 @@ pub struct Linked<'a> {
     pub neighbours: Vec<Option<Definition>>,
 }
 
+fn has_hierarchy(class: &Definition) -> bool {
+    class.entity_options().is_some_and(|options| options.hierarchy.is_some())
+}
+
 impl Linked<'_> {
     pub fn neighbour(&self, ty: TypeRef) -> Option<&Definition> {
         self.neighbours.get(ty.slot()?)?.as_ref()
@@ -35,6 +39,13 @@ impl Linked<'_> {
             },
             Kind::Hierarchy(variants) => every(variants.iter().map(|slot| match &self.neighbours[*slot] {
                 Some(Definition { kind: Kind::Hierarchy(_), .. }) => Ok(None),
+                Some(class) if class.is_entity() && class.parent().is_none() && !has_hierarchy(class) => {
+                    let own = &self.input.ident;
+                    let problem = format!(
+                        "is in no hierarchy: the parent needs `#[jpql(hierarchy = {own})]`, and a subclass a field with `#[jpql(extends)]`"
+                    );
+                    self.fail(*slot, &problem)
+                }
                 _ => self.entity(*slot),
             }))
             .map(drop),
@@ -58,7 +69,8 @@ impl Linked<'_> {
             Some(Definition { kind: Kind::Hierarchy(_), .. }) => {
                 self.fail(slot, "is a hierarchy enum: name its parent entity here")
             }
-            _ => self.fail(slot, "is not an entity: add `#[derive(Entity)]` to it"),
+            Some(_) => self.fail(slot, "is not an entity, so no relation can lead to it"),
+            None => self.fail(slot, "is not an entity: import it, or add `#[derive(Entity)]` to it"),
         }
     }
 
@@ -72,7 +84,7 @@ impl Linked<'_> {
             (None, Some(Some(feature))) => self.fail(slot, &format!("needs jpql's feature {feature} or, if it is your own type, `#[derive(Basic)]`")),
             (None, None) => self.fail(
                 slot,
-                "is not a type that jpql can map; derive `Basic` or `Embeddable` for it, or give the field a `#[jpql(sql_type = …)]` or `#[jpql(skip)]`",
+                "is not a type that jpql can map; import it, derive `Basic`, `Embeddable` or `Entity` for it, or give the field a `#[jpql(sql_type = …)]` or `#[jpql(skip)]`",
             ),
         }
     }

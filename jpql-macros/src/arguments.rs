@@ -4,12 +4,13 @@ use jpql_core::check::{Cardinality, Expected, Origin, Parameter};
 use jpql_core::diagnostic::{Diagnostic, suggest};
 use jpql_core::syntax::ast::ParameterName;
 use jpql_core::types::{Identity, Scalar, Type};
-use proc_macro2::{Ident, Span, TokenStream};
+use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::parse::{ParseStream, Parser};
+use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
-use syn::{Expr, Lit, LitStr, Token};
+use syn::{Expr, Lit, LitStr, PathSegment, Token};
 
 use crate::gather::{Call, Known, identifier};
 use crate::rows::{codec, kind, value_type};
@@ -58,8 +59,13 @@ fn parse(input: ParseStream<'_>) -> syn::Result<Vec<Given>> {
             position += 1;
             ParameterName::Positional(position)
         };
+        if input.peek(Token![:]) && !input.peek(Token![::]) {
+            return Err(input.error("an argument's name has no colon: write `name = value`"));
+        }
         given.push(Given { name, span, value: input.parse()? });
-        if !input.is_empty() {
+        if input.peek(Token![:]) {
+            return Err(input.error("write `name = value`, with `=`"));
+        } else if !input.is_empty() {
             input.parse::<Token![,]>()?;
         }
     }
@@ -132,7 +138,7 @@ pub fn bind(call: &Call, known: &Known, parameters: &[Parameter]) -> Result<Boun
             parameters.iter().enumerate().filter(|(_, parameter)| name_of(parameter) == Some(name)).collect();
         let mut reference = None;
         if !matches!(uses.as_slice(), [(_, only)] if only.ty.is_some()) && !is_none(value) {
-            let variable = Ident::new(&format!("__argument{position}"), Span::mixed_site().located_at(value.span()));
+            let variable = Ident::new(&format!("jpql_argument_{position}"), value.span());
             statements.extend(quote!(let #variable = &(#value);));
             reference = Some(variable);
         }
@@ -160,32 +166,66 @@ pub fn bind(call: &Call, known: &Known, parameters: &[Parameter]) -> Result<Boun
     Ok(Bound { statements, values: (0..parameters.len()).map(|position| local("value", position)).collect() })
 }
 
+/// An expression that has passed through `macro_rules!` arrives in an invisible group.
+fn ungrouped(value: &Expr) -> &Expr {
+    if let Expr::Group(group) = value { ungrouped(&group.expr) } else { value }
+}
+
+fn is_path(value: &Expr, names: &[&str]) -> bool {
+    let Expr::Path(path) = ungrouped(value) else { return false };
+    let is_named = |(segment, name): (&PathSegment, &&str)| segment.ident == name && segment.arguments.is_none();
+    path.path.segments.len() == names.len() && path.path.segments.iter().zip(names).all(is_named)
+}
+
 fn is_none(value: &Expr) -> bool {
-    matches!(value, Expr::Path(path) if path.path.is_ident("None"))
+    is_path(value, &["None"])
 }
 
 /// An empty list, which says nothing of its items' type.
 fn is_empty_list(value: &Expr) -> bool {
-    match value {
+    match ungrouped(value) {
         Expr::Reference(reference) => is_empty_list(&reference.expr),
         Expr::Array(array) => array.elems.is_empty(),
         Expr::Macro(call) => call.mac.path.is_ident("vec") && call.mac.tokens.is_empty(),
+        Expr::Call(call) => is_path(&call.func, &["Vec", "new"]),
         _ => false,
     }
 }
 
-/// Whether `value` is a number without a suffix, which takes the parameter's own type.
-fn is_bare_number(value: &Expr, scalar: Scalar) -> bool {
-    match value {
-        Expr::Unary(unary) => matches!(unary.op, syn::UnOp::Neg(_)) && is_bare_number(&unary.expr, scalar),
-        Expr::Group(group) => is_bare_number(&group.expr, scalar),
+/// The type of `value`, if it holds only numbers without a suffix. Those take a type that fits `wanted`,
+/// where rustc would fall back to `i32` or `f64`.
+fn type_of_bare_numbers(value: &Expr, scalar: Scalar, wanted: &TokenStream) -> Option<TokenStream> {
+    let inner = |value: &Expr| type_of_bare_numbers(value, scalar, wanted);
+    let items = |items: &Punctuated<Expr, Token![,]>| items.iter().map(inner).collect::<Option<Vec<_>>>()?.pop();
+    match ungrouped(value) {
         Expr::Lit(literal) => match &literal.lit {
-            Lit::Int(number) => number.suffix().is_empty() && scalar.is_integer(),
-            Lit::Float(number) => number.suffix().is_empty() && scalar.is_floating(),
-            _ => false,
+            Lit::Int(number) if number.suffix().is_empty() => match scalar {
+                Scalar::Float => Some(kind(Scalar::Short)),
+                _ if scalar.is_big() => Some(kind(Scalar::Long)),
+                _ => scalar.is_integer().then(|| wanted.clone()),
+            },
+            Lit::Float(number) if number.suffix().is_empty() && scalar.is_floating() => Some(wanted.clone()),
+            _ => None,
         },
-        _ => false,
+        Expr::Unary(unary) if matches!(unary.op, syn::UnOp::Neg(_)) => inner(&unary.expr),
+        Expr::Reference(reference) if reference.mutability.is_none() => inner(&reference.expr).map(|ty| quote!(&#ty)),
+        Expr::Array(array) => items(&array.elems).map(|ty| quote!([#ty; _])),
+        Expr::Call(call) if is_path(&call.func, &["Some"]) => {
+            items(&call.args).map(|ty| quote!(::core::option::Option<#ty>))
+        }
+        Expr::Macro(call) if call.mac.path.is_ident("vec") => {
+            items(&call.mac.parse_body_with(Punctuated::parse_terminated).ok()?).map(|ty| quote!(::std::vec::Vec<#ty>))
+        }
+        _ => None,
     }
+}
+
+/// `&(value)`, in the place of `value` from its first token to its last, so that rustc's error points there.
+fn borrowed(value: &Expr) -> TokenStream {
+    let last = value.to_token_stream().into_iter().last().map_or(value.span(), |last| last.span());
+    let mut parenthesized = Group::new(Delimiter::Parenthesis, value.to_token_stream());
+    parenthesized.set_span(last);
+    quote_spanned!(value.span()=> &#parenthesized)
 }
 
 fn datum(known: &Known, parameter: &Parameter, value: &Expr, reference: Option<&Ident>) -> TokenStream {
@@ -195,8 +235,9 @@ fn datum(known: &Known, parameter: &Parameter, value: &Expr, reference: Option<&
     } else {
         quote!(::jpql::__private::kind::Optional)
     };
-    let argument = reference.map_or_else(|| quote!(&(#value)), ToTokens::to_token_stream);
+    let argument = reference.map_or_else(|| borrowed(value), ToTokens::to_token_stream);
     let cardinality = parameter.cardinality.unwrap_or(Cardinality::One);
+    let (mut single, mut given) = ("one", None);
     let wanted = match (&parameter.origin, parameter.wanted()) {
         (Origin::ClassOf(_), wanted) => {
             let root = match wanted {
@@ -214,28 +255,32 @@ fn datum(known: &Known, parameter: &Parameter, value: &Expr, reference: Option<&
             let (codec, ty) = (codec(known, slot), known.slot_type(slot.owner, slot.index));
             let argument = if is_none(value) { quote!(&::core::option::Option::<#ty>::None) } else { argument };
             return match cardinality {
-                Cardinality::One => quote!(#codec.one::<#presence, _>(#argument)),
-                _ => quote!(#codec.many(#argument)),
+                Cardinality::One => quote_spanned!(span=> #codec.one::<#presence, _>(#argument)),
+                _ => quote_spanned!(span=> #codec.many(#argument)),
             };
         }
         _ if is_none(value) && !parameter.required => return quote!(::jpql::__private::Datum::Null),
-        (_, None) => return quote!(::jpql::__private::untyped::<#presence, _>(#argument)),
-        (_, Some(Expected::Entity(entity))) => known.rust_type(entity.class.root()),
+        (_, None) => return quote_spanned!(span=> ::jpql::__private::untyped::<#presence, _>(#argument)),
+        (_, Some(Expected::Entity(entity))) => {
+            single = "entity";
+            known.rust_type(entity.class.root())
+        }
         (_, Some(Expected::Embedded(composite))) => known.rust_type(composite.definition),
         (_, Some(Expected::Value(ty))) => {
-            let is_standard = matches!(ty.identity, Identity::Plain | Identity::Known(_));
-            let own = value_type(known, ty).filter(|_| !is_standard || ty.scalar.is_integer());
-            let wanted = own.unwrap_or_else(|| kind(ty.scalar));
-            if is_standard && cardinality == Cardinality::One && is_bare_number(value, ty.scalar) {
-                return quote!(::jpql::__private::one::<#wanted, #presence, #wanted>(#argument));
+            // Without the feature `numeric` there is no type for a decimal, but an integer still fits.
+            let is_nameless = ty.scalar.is_big() && ty.identity == Identity::Plain;
+            let wanted = value_type(known, ty).filter(|_| !is_nameless).unwrap_or_else(|| kind(ty.scalar));
+            if matches!(ty.identity, Identity::Plain | Identity::Known(_)) && ty.scalar.is_number() {
+                (single, given) = ("number", type_of_bare_numbers(value, ty.scalar, &wanted));
             }
             wanted
         }
     };
     let function = match cardinality {
-        Cardinality::One => quote!(one),
-        Cardinality::Many => quote!(many),
-        Cardinality::Either => quote!(one_or_many),
+        Cardinality::One => single,
+        Cardinality::Many => "many",
+        Cardinality::Either => "one_or_many",
     };
-    quote!(::jpql::__private::#function::<#wanted, #presence, _>(#argument))
+    let (function, given) = (Ident::new(function, span), given.unwrap_or_else(|| quote_spanned!(span=> _)));
+    quote_spanned!(span=> ::jpql::__private::#function::<#wanted, #presence, #given>(#argument))
 }

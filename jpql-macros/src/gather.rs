@@ -32,10 +32,6 @@ const DIALECTS: &[Dialect] = &[
     Dialect::Mariadb,
 ];
 
-/// Importing one of these through a glob is ambiguous, so such an entity's macro is called without a probe.
-const PRELUDE: &[&str] =
-    &["Box", "Option", "Result", "String", "Vec", "From", "Into", "Send", "Sync", "Drop", "Extend", "Future"];
-
 /// An editor's macro server lives long, so what is remembered has a limit.
 const MAX_REMEMBERED: usize = 8192;
 
@@ -196,8 +192,12 @@ impl Known {
     }
 
     pub fn slot_type(&self, owner: DefinitionId, slot: usize) -> TokenStream {
+        let is_linked = self.model.definition(owner).links.contains(&slot);
         let (owner, slot) = (self.rust_type(owner), Literal::usize_unsuffixed(slot));
-        quote!(<#owner as ::jpql::__private::Slot<#slot>>::Type)
+        match is_linked {
+            true => quote!(<#owner as ::jpql::__private::Mentions<#slot, _>>::Type),
+            false => quote!(<#owner as ::jpql::__private::Slot<#slot>>::Type),
+        }
     }
 }
 
@@ -255,12 +255,12 @@ fn advance(call: &Call, known: &mut Known, questions: Vec<TokenTree>, answers: V
         if !gaps.is_empty() {
             return ask(call, known, &gaps, questions, &answers);
         }
-        // rustc knows which names are close, and what could be imported.
+        // rustc knows which names are close, and what could be imported. `self::` looks past the probes' dummies.
         let mut messages: Vec<String> = errors.iter().map(|error| error.render(&call.text)).collect();
         let mut explained = Vec::new();
         for name in &unknown_entities {
             match nameable(name, span) {
-                Some(name) => explained.push(quote_spanned!(span=> ::jpql::__private::unknown_entity::<#name>())),
+                Some(name) => explained.push(quote_spanned!(span=> ::jpql::__private::unknown_entity::<self::#name>())),
                 None => messages.push(format!("`{name}` cannot be the name of an entity in Rust")),
             }
         }
@@ -286,7 +286,7 @@ fn ask(
             Gap::Links(ids) => wanted.extend(ids),
             Gap::Name(text) if let Some(name) = nameable(text, call.literal.span()) => {
                 let probe = format_ident!("__jpql_{}", questions.len());
-                if PRELUDE.contains(&text.as_str()) || schema::in_editor() {
+                if !schema::can_probe(text) {
                     chain.push(quote!(#name));
                 } else {
                     // The import finds the dummy where there is no such type, and then the macro is the outer one.
@@ -295,7 +295,10 @@ fn ask(
                         #[allow(unused_imports)] use ::jpql::__private::absent as #probe;
                         #[allow(dead_code, non_snake_case)] fn #dummy() {}
                     });
-                    inner.extend(quote!(use #name as #probe;));
+                    // This span hides the local variables, which an import must not name.
+                    let mut import = name.clone();
+                    import.set_span(name.span().resolved_at(Span::mixed_site()));
+                    inner.extend(quote!(use #import as #probe;));
                     chain.push(quote!(#probe));
                 }
                 questions.push(name.into());

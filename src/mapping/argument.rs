@@ -86,17 +86,60 @@ pub trait Argument {
     }
 }
 
-#[diagnostic::on_unimplemented(
-    message = "the query needs `{Wanted}` here, but this argument is `{Self}`",
-    label = "expected `{Wanted}`, a reference to one, or a narrower number"
-)]
+/// An argument of this kind can be bound where `Wanted` is needed, losing nothing.
 pub trait Fits<Wanted> {}
 
+impl<Item: Fits<Wanted>, Wanted> Fits<List<Wanted>> for List<Item> {}
+
+/// What a parameter needs: a field's own type, so that a message can name it, or a kind where there is no field.
+pub trait Wanted {
+    type Kind;
+}
+
+impl<A: Argument> Wanted for A {
+    type Kind = A::Kind;
+}
+
+macro_rules! wanted_kinds {
+    ($($kind:ident),*) => {$(
+        impl Wanted for kind::$kind {
+            type Kind = Self;
+        }
+    )*};
+}
+wanted_kinds!(BigInt, BigDecimal, Date, Time, Timestamp, Instant, Uuid, Json);
+
+// Each of these traits is there for its message. `do_not_recommend` keeps rustc from digging into the bounds below.
+
 #[diagnostic::on_unimplemented(
-    message = "the query needs a list of `{Wanted}` here, but this argument is `{Self}`",
-    label = "pass a slice, an array or a `Vec` of `{Wanted}`"
+    message = "the query needs `{W}` here, but this argument is `{Self}`",
+    label = "pass a value of that type, a reference to one, or an `Option`"
 )]
-pub trait ListOf<Wanted> {}
+pub trait ValueOf<W>: Argument {}
+
+#[diagnostic::on_unimplemented(
+    message = "the query needs `{W}` here, but this argument is `{Self}`",
+    label = "pass that type or a narrower number; convert any other first"
+)]
+pub trait NumberOf<W>: Argument {}
+
+#[diagnostic::on_unimplemented(
+    message = "the query needs the entity `{W}` here, but this argument is `{Self}`",
+    label = "pass the entity or `Ref::<{W}>::new(key)`, or compare the key field in the query"
+)]
+pub trait EntityOf<W>: Argument {}
+
+#[diagnostic::on_unimplemented(
+    message = "the query needs a list of `{W}` here, but this argument is `{Self}`",
+    label = "pass a slice, an array, a set or a `Vec` of `{W}`"
+)]
+pub trait ListOf<W>: Argument {}
+
+#[diagnostic::on_unimplemented(
+    message = "the query needs `{W}` or a list of them here, but this argument is `{Self}`",
+    label = "pass one value of that type, or a slice, an array, a set or a `Vec`"
+)]
+pub trait ValueOrListOf<W>: Argument {}
 
 #[diagnostic::on_unimplemented(
     message = "this argument cannot be an `Option`: NULL would reach a result or a field that is not one",
@@ -105,31 +148,39 @@ pub trait ListOf<Wanted> {}
 pub trait Allows<Wanted> {}
 
 #[diagnostic::do_not_recommend]
-impl<Item: Fits<Wanted>, Wanted> ListOf<Wanted> for List<Item> {}
+impl<A: Argument<Kind: Fits<W::Kind>> + ?Sized, W: Wanted> ValueOf<W> for A {}
+#[diagnostic::do_not_recommend]
+impl<A: ValueOf<W> + ?Sized, W> NumberOf<W> for A {}
+#[diagnostic::do_not_recommend]
+impl<A: ValueOf<W> + ?Sized, W> EntityOf<W> for A {}
+#[diagnostic::do_not_recommend]
+impl<A: Argument<Kind: Fits<List<W::Kind>>> + ?Sized, W: Wanted> ListOf<W> for A {}
+#[diagnostic::do_not_recommend]
+impl<A: Argument<Item: Fits<W::Kind>> + ?Sized, W: Wanted> ValueOrListOf<W> for A {}
 #[diagnostic::do_not_recommend]
 impl Allows<Plain> for Plain {}
 #[diagnostic::do_not_recommend]
 impl<Presence> Allows<Optional> for Presence {}
 
 #[inline]
-pub fn one<Wanted, Presence, A>(argument: &A) -> Datum<'static>
-where
-    A: Argument<Kind: Fits<Wanted>, Presence: Allows<Presence>> + ?Sized,
-{
+pub fn one<W, P, A: ValueOf<W, Presence: Allows<P>> + ?Sized>(argument: &A) -> Datum<'static> {
     argument.datum()
 }
 
-pub fn many<Wanted, Presence, A>(argument: &A) -> Datum<'static>
-where
-    A: Argument<Kind: ListOf<Wanted>, Presence: Allows<Presence>> + ?Sized,
-{
+#[inline]
+pub fn number<W, P, A: NumberOf<W, Presence: Allows<P>> + ?Sized>(argument: &A) -> Datum<'static> {
+    argument.datum()
+}
+
+pub fn entity<W, P, A: EntityOf<W, Presence: Allows<P>> + ?Sized>(argument: &A) -> Datum<'static> {
+    argument.datum()
+}
+
+pub fn many<W, P, A: ListOf<W, Presence: Allows<P>> + ?Sized>(argument: &A) -> Datum<'static> {
     as_list(argument.datum())
 }
 
-pub fn one_or_many<Wanted, Presence, A>(argument: &A) -> Datum<'static>
-where
-    A: Argument<Item: Fits<Wanted>, Presence: Allows<Presence>> + ?Sized,
-{
+pub fn one_or_many<W, P, A: ValueOrListOf<W, Presence: Allows<P>> + ?Sized>(argument: &A) -> Datum<'static> {
     as_list(argument.datum())
 }
 
@@ -142,8 +193,11 @@ pub fn owned<A: Argument + ?Sized>(_: &A) -> PhantomData<A::Owned> {
     PhantomData
 }
 
-pub fn class_of<Root, P: Persistent<Entity: Entity<Root = Root>>>(entity: &P) -> Datum<'static> {
-    static_text(entity.__class().name)
+pub fn class_of<Root, A>(entity: &A) -> Datum<'static>
+where
+    A: Argument<Owned: Persistent<Entity: Entity<Root = Root>>, Presence: Allows<Plain>>,
+{
+    entity.class().map_or(Datum::Null, |class| static_text(class.name))
 }
 
 /// A single value becomes a list of one, and the bytes of a `Vec<u8>` a list of numbers.
@@ -161,6 +215,7 @@ pub(crate) fn as_list(datum: Datum<'static>) -> Datum<'static> {
 #[macro_export]
 macro_rules! __basic_argument {
     ($rust:ty => $kind:ty) => {
+        #[diagnostic::do_not_recommend]
         impl $crate::__private::Argument for $rust {
             type Kind = $kind;
             type Item = $kind;
@@ -185,7 +240,6 @@ macro_rules! __basic_argument {
 
 macro_rules! fits {
     ($($rust:ty: $($wanted:ty),*;)*) => {$($(
-        #[diagnostic::do_not_recommend]
         impl Fits<$wanted> for $rust {}
     )*)*};
 }
@@ -206,7 +260,6 @@ fits! {
     bool: bool;
     char: char, String;
     String: String;
-    List<u8>: Vec<u8>;
     kind::Date: kind::Date;
     kind::Time: kind::Time;
     kind::Timestamp: kind::Timestamp;
@@ -221,6 +274,7 @@ macro_rules! own_kinds {
 }
 own_kinds!(i8, i16, i32, i64, u16, u32, u64, f32, f64, bool, char, String);
 
+#[diagnostic::do_not_recommend]
 impl Argument for u8 {
     type Kind = u8;
     type Item = u8;
@@ -244,6 +298,7 @@ impl Argument for u8 {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl Argument for str {
     type Kind = String;
     type Item = String;
