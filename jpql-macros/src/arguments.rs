@@ -246,7 +246,7 @@ fn datum(known: &Known, parameter: &Parameter, value: &Expr, reference: Option<&
                 }
                 _ => quote!(_),
             };
-            return quote_spanned!(span=> ::jpql::__private::class_of::<#root, _>(#argument));
+            return quote_spanned!(span=> ::jpql::__private::class_of::<#root, #presence, _>(#argument));
         }
         _ if cardinality != Cardinality::One && is_empty_list(value) => {
             return quote!(::jpql::__private::Datum::List(::std::vec::Vec::new()));

@@ -79,7 +79,7 @@ impl Rows<'_> {
     pub fn decoder(&self, row: &RowType) -> Result<TokenStream, String> {
         let [cells, shape] = locals();
         let value = self.decode(row, &quote!(#shape))?;
-        Ok(quote!(|#cells, #shape| ::core::result::Result::Ok(#value)))
+        Ok(quote!(|#cells, #shape| { let value = #value; ::core::result::Result::Ok(value) }))
     }
 
     fn decode(&self, row: &RowType, shape: &TokenStream) -> Result<TokenStream, String> {

@@ -193,9 +193,9 @@ pub fn owned<A: Argument + ?Sized>(_: &A) -> PhantomData<A::Owned> {
     PhantomData
 }
 
-pub fn class_of<Root, A>(entity: &A) -> Datum<'static>
+pub fn class_of<Root, P, A>(entity: &A) -> Datum<'static>
 where
-    A: Argument<Owned: Persistent<Entity: Entity<Root = Root>>, Presence: Allows<Plain>>,
+    A: Argument<Owned: Persistent<Entity: Entity<Root = Root>>, Presence: Allows<P>>,
 {
     entity.class().map_or(Datum::Null, |class| static_text(class.name))
 }

@@ -16,6 +16,12 @@ use crate::Ref;
 )]
 pub trait Agrees<SqlType> {}
 
+/// The pairs themselves, kept behind [`Agrees`] so that rustc does not list them.
+pub trait Matches<SqlType> {}
+
+#[diagnostic::do_not_recommend]
+impl<F: Matches<SqlType>, SqlType> Agrees<SqlType> for F {}
+
 /// A field as `table!` sees it: whether it is optional, and the kind of value that it holds.
 pub struct Field<Presence, Kind>(Presence, Kind);
 
@@ -51,10 +57,8 @@ macro_rules! agreements {
     ($($(#[$condition:meta])* $($kind:ty),+ => $sql_type:ty;)*) => {$(
         $(#[$condition])*
         const _: () = {$(
-            #[diagnostic::do_not_recommend]
-            impl Agrees<$sql_type> for Field<kind::Plain, $kind> {}
-            #[diagnostic::do_not_recommend]
-            impl Agrees<Nullable<$sql_type>> for Field<kind::Optional, $kind> {}
+            impl Matches<$sql_type> for Field<kind::Plain, $kind> {}
+            impl Matches<Nullable<$sql_type>> for Field<kind::Optional, $kind> {}
         )+};
     )*};
 }
@@ -85,10 +89,8 @@ agreements! {
     #[cfg(any(feature = "mysql", feature = "mariadb"))] u64 => sql_types::Unsigned<sql_types::BigInt>;
 }
 
-#[diagnostic::do_not_recommend]
-impl<SqlType> Agrees<SqlType> for Field<kind::Plain, Declared<SqlType>> {}
-#[diagnostic::do_not_recommend]
-impl<SqlType> Agrees<Nullable<SqlType>> for Field<kind::Optional, Declared<SqlType>> {}
+impl<SqlType> Matches<SqlType> for Field<kind::Plain, Declared<SqlType>> {}
+impl<SqlType> Matches<Nullable<SqlType>> for Field<kind::Optional, Declared<SqlType>> {}
 
 macro_rules! stored_as_themselves {
     ($($rust:ty),*) => {$(

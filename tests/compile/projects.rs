@@ -78,7 +78,9 @@ fn a_workspace_is_silent_under_lints_and_follows_changes_to_its_entities() {
         &["--bin=features"],
         &[
             "a field of type `NaiveDate` needs jpql's feature `chrono`",
-            "jpql cannot run a query on `PgConnection`",
+            // rustc reports this twice: for the method's result, and for its argument.
+            "jpql cannot run a query on `diesel::PgConnection`",
+            "jpql cannot run a query on `diesel::PgConnection`",
             "enable jpql's feature `numeric`",
         ],
     );

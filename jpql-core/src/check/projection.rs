@@ -51,7 +51,7 @@ fn tuple<T>(mut items: Vec<T>, wrap: fn(Vec<T>) -> T) -> T {
 
 impl Checker<'_> {
     pub(super) fn project(&mut self, items: &[Item], order_by: &[SortKey]) -> Outcome<(Shape<Expr>, RowType)> {
-        let types = every(items.iter().map(|item| self.row_type(&item.value, item.span)))?;
+        let types = every(items.iter().map(|item| self.row_type(&item.value)))?;
         let joins = self.scope.fetch_joins.iter().map(|join| (join.clone(), false)).collect();
         let mut projector = Projector { checker: self, order_by, joins };
         let shapes = every(items.iter().map(|item| projector.shape(&item.value, &[], item.span)))?;
@@ -61,7 +61,7 @@ impl Checker<'_> {
         Ok((tuple(shapes, Shape::Tuple), tuple(types, RowType::Tuple)))
     }
 
-    fn row_type(&mut self, value: &Value, span: Span) -> Outcome<RowType> {
+    fn row_type(&mut self, value: &Value) -> Outcome<RowType> {
         let present = |value: &Value| {
             let mut value = value.clone();
             value.set_nullable(false);
@@ -71,14 +71,14 @@ impl Checker<'_> {
             Value::Scalar(expr) => self.scalar_row_type(expr)?,
             Value::Entity(entity) => RowType::Entity(entity.entity.class.id()),
             Value::Embedded(embedded) => RowType::Embeddable(embedded.composite.definition),
-            Value::Entry(pair) => RowType::Tuple(every(pair.iter().map(|part| self.row_type(&present(part), span)))?),
-            Value::Tuple(parts) => RowType::Tuple(every(parts.iter().map(|part| self.row_type(&present(part), span)))?),
+            Value::Entry(pair) => RowType::Tuple(every(pair.iter().map(|part| self.row_type(&present(part))))?),
+            Value::Tuple(parts) => RowType::Tuple(every(parts.iter().map(|part| self.row_type(&present(part))))?),
             Value::Constructed { path, arguments } => {
                 let field = |alias: &String| {
                     if alias.contains(char::is_uppercase) { alias.to_snake_case() } else { alias.clone() }
                 };
                 let fields: Option<Vec<String>> = arguments.iter().map(|item| item.alias.as_ref().map(field)).collect();
-                let arguments = every(arguments.iter().map(|item| self.row_type(&item.value, item.span)))?;
+                let arguments = every(arguments.iter().map(|item| self.row_type(&item.value)))?;
                 RowType::Constructed { path: path.clone(), fields: fields.unwrap_or_default(), arguments }
             }
             _ => return Err(Failed),
