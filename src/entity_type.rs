@@ -11,6 +11,8 @@ use crate::mapping::decode::{Decode, Decoded, Row};
 use crate::mapping::{Descriptor, Entity};
 
 /// The class of an entity: what `TYPE(e)` gives, and the argument that it is compared with. It goes by the entity's name.
+///
+#[doc = include_str!("../docs/api/entity-type.md")]
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct EntityType(pub(crate) Cow<'static, str>);
 
@@ -19,16 +21,22 @@ pub(crate) static DESCRIPTOR: Descriptor = Descriptor::new("EntityType", "", &[]
 
 impl EntityType {
     /// The class `E`.
+    ///
+    #[doc = include_str!("../docs/api/entity-type.md")]
     pub fn of<E: Entity>() -> Self {
         Self(Cow::Borrowed(E::NAME))
     }
 
     /// The name that queries use for it.
+    ///
+    #[doc = include_str!("../docs/api/entity-type.md")]
     pub fn name(&self) -> &str {
         &self.0
     }
 
     /// Whether it is exactly `E`, and not a class below or above.
+    ///
+    #[doc = include_str!("../docs/api/entity-type.md")]
     pub fn is<E: Entity>(&self) -> bool {
         self.0 == E::NAME
     }

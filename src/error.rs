@@ -7,10 +7,14 @@ use diesel::result::Error as DieselError;
 /// An error that comes from jpql and not from the database.
 ///
 /// Every method returns a [`diesel::QueryResult`]; [`Error::of`] finds this inside its error.
+///
+#[doc = include_str!("../docs/api/error.md")]
 #[derive(Clone, Debug)]
 pub struct Error(Box<(ErrorKind, String)>);
 
 /// What went wrong, for [`Error::kind`].
+///
+#[doc = include_str!("../docs/api/error.md")]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -47,6 +51,8 @@ impl Error {
     }
 
     /// The jpql error inside `error`, if it is one.
+    ///
+    #[doc = include_str!("../docs/api/error.md")]
     pub fn of(error: &DieselError) -> Option<&Self> {
         match error {
             DieselError::QueryBuilderError(inner)
@@ -57,6 +63,8 @@ impl Error {
     }
 
     /// What went wrong.
+    ///
+    #[doc = include_str!("../docs/api/error.md")]
     pub fn kind(&self) -> ErrorKind {
         self.0.0
     }

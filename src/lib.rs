@@ -1,4 +1,6 @@
 //! JPQL for Rust: queries are checked while your program compiles, and run through diesel.
+//!
+#![doc = include_str!("../docs/api/crate.md")]
 
 #[cfg(not(any(feature = "sqlite", feature = "postgres", feature = "mysql", feature = "mariadb")))]
 compile_error!(
@@ -26,8 +28,18 @@ mod stream;
 mod third_party;
 mod unit;
 
-pub use jpql_derive::{Basic, Embeddable, Entity, Hierarchy};
-pub use jpql_macros::{jpql, strict};
+#[doc = include_str!("../docs/api/derive-basic.md")]
+pub use jpql_derive::Basic;
+#[doc = include_str!("../docs/api/derive-embeddable.md")]
+pub use jpql_derive::Embeddable;
+#[doc = include_str!("../docs/api/derive-entity.md")]
+pub use jpql_derive::Entity;
+#[doc = include_str!("../docs/api/derive-hierarchy.md")]
+pub use jpql_derive::Hierarchy;
+#[doc = include_str!("../docs/api/jpql.md")]
+pub use jpql_macros::jpql;
+#[doc = include_str!("../docs/api/strict.md")]
+pub use jpql_macros::strict;
 
 pub use self::backend::Backend;
 pub use self::connection::Executor;
@@ -45,6 +57,8 @@ pub use self::store::{delete, fetch, find, insert, insert_all, update};
 pub use self::unit::{DynamicQuery, Record, Unit, Value};
 
 /// What entities and queries need. It clashes with nothing in diesel's or diesel-async's prelude.
+///
+#[doc = include_str!("../docs/api/prelude.md")]
 pub mod prelude {
     pub use crate::{Basic, Embeddable, Entity, Hierarchy, Many, ManyMap, One, Ref, jpql};
 }

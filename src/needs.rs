@@ -2,6 +2,8 @@
 //!
 //! A query that uses one has its name as the second parameter of [`Select`](crate::Select), or a tuple of them for
 //! several, and does not compile with a connection to such a backend.
+//!
+#![doc = include_str!("../docs/api/needs.md")]
 
 use jpql_core::check::Need;
 use jpql_core::program::Dialect;
@@ -9,6 +11,8 @@ use jpql_core::program::Dialect;
 use crate::Error;
 
 /// Whether the backend `B` can run these forms.
+///
+#[doc = include_str!("../docs/api/needs-run-on.md")]
 pub trait RunOn<B> {}
 
 impl<B> RunOn<B> for () {}
@@ -26,6 +30,8 @@ macro_rules! needs {
     ($($name:ident, $support:ident, $doc:literal, $message:literal, $advice:literal: $($dialect:ident $backend:ident),*;)*) => {
         $(
             #[doc = $doc]
+            ///
+            #[doc = include_str!("../docs/api/needs-forms.md")]
             #[derive(Debug)]
             #[non_exhaustive]
             pub struct $name;

@@ -20,6 +20,8 @@ pub(crate) type Decoder<R> = fn(&mut Row<'_>, &Shape) -> Decoded<R>;
 ///
 /// Each method gives a [`QueryResult`] or, with a diesel-async connection, a future of one.
 /// `Needs` lists the [forms that some backend lacks](crate::needs).
+///
+#[doc = include_str!("../docs/api/select.md")]
 #[must_use = "a query does nothing until it is run, for example with `load`"]
 pub struct Select<R, Needs = ()> {
     pub(crate) request: Request,
@@ -28,6 +30,8 @@ pub struct Select<R, Needs = ()> {
 }
 
 /// An UPDATE or a DELETE. It owns its arguments, so it can be stored, cloned and returned.
+///
+#[doc = include_str!("../docs/api/mutation.md")]
 #[must_use = "a query does nothing until it is run with `execute`"]
 pub struct Mutation<Needs = ()> {
     request: Request,
@@ -73,24 +77,32 @@ impl<R, Needs> Select<R, Needs> {
     }
 
     /// Returns at most this many rows. It is done in SQL, and never cuts a fetched collection short.
+    ///
+    #[doc = include_str!("../docs/api/select-paging.md")]
     pub fn limit(mut self, rows: impl TryInto<i64>) -> Self {
         self.request.limit = row_count(rows);
         self
     }
 
     /// Skips this many rows, in SQL.
+    ///
+    #[doc = include_str!("../docs/api/select-paging.md")]
     pub fn offset(mut self, rows: impl TryInto<i64>) -> Self {
         self.request.offset = row_count(rows);
         self
     }
 
     /// The SQL for a backend, given the present arguments. Each fetched collection adds a statement.
+    ///
+    #[doc = include_str!("../docs/api/select-sql.md")]
     pub fn sql<B: Backend>(&self) -> String {
         self.request.sql(B::DIALECT)
     }
 
     /// The number of rows that `load` gives without [`limit`](Self::limit) and [`offset`](Self::offset): the total
     /// for a pager. A LIMIT in the query's own text does count.
+    ///
+    #[doc = include_str!("../docs/api/select-paging.md")]
     pub fn count<'c, C: Executor<Via>, Via>(&self, connection: &'c mut C) -> C::Output<'c, i64>
     where
         Needs: RunOn<C::Backend>,
@@ -106,6 +118,8 @@ impl<R, Needs> Select<R, Needs> {
 
 impl<R: Send, Needs> Select<R, Needs> {
     /// All rows.
+    ///
+    #[doc = include_str!("../docs/api/select-load.md")]
     pub fn load<'c, C: Executor<Via>, Via>(self, connection: &'c mut C) -> C::Output<'c, Vec<R>>
     where
         R: 'c,
@@ -115,6 +129,8 @@ impl<R: Send, Needs> Select<R, Needs> {
     }
 
     /// The first row, or [`NotFound`](DieselError::NotFound), which diesel's `.optional()` turns into `None`.
+    ///
+    #[doc = include_str!("../docs/api/select-first.md")]
     pub fn first<'c, C: Executor<Via>, Via>(self, connection: &'c mut C) -> C::Output<'c, R>
     where
         R: 'c,
@@ -124,6 +140,8 @@ impl<R: Send, Needs> Select<R, Needs> {
     }
 
     /// The only row. No row is [`NotFound`](DieselError::NotFound), and a second is [`ErrorKind::TooManyRows`].
+    ///
+    #[doc = include_str!("../docs/api/select-single.md")]
     pub fn single<'c, C: Executor<Via>, Via>(self, connection: &'c mut C) -> C::Output<'c, R>
     where
         R: 'c,
@@ -143,6 +161,8 @@ impl<R: Send, Needs> Select<R, Needs> {
 
 impl<Needs> Mutation<Needs> {
     /// Runs it, and gives the number of entities that it matched. Where it takes several statements, they are atomic.
+    ///
+    #[doc = include_str!("../docs/api/mutation.md")]
     pub fn execute<'c, C: Executor<Via>, Via>(self, connection: &'c mut C) -> C::Output<'c, usize>
     where
         Needs: RunOn<C::Backend>,
@@ -151,6 +171,8 @@ impl<Needs> Mutation<Needs> {
     }
 
     /// The SQL for a backend, given the present arguments. Several statements are joined by semicolons.
+    ///
+    #[doc = include_str!("../docs/api/mutation.md")]
     pub fn sql<B: Backend>(&self) -> String {
         self.request.sql(B::DIALECT)
     }

@@ -17,6 +17,8 @@ use crate::mapping::{Described, Element, Entity};
 /// The owning side of a many-to-one or one-to-one relation: the target's key, and the target once it is fetched.
 ///
 /// Two `Ref`s are equal if their keys are.
+///
+#[doc = include_str!("../docs/api/ref.md")]
 #[derive(diesel::expression::AsExpression, diesel::deserialize::FromSqlRow)]
 #[diesel(sql_type = sql_types::SmallInt)]
 #[diesel(sql_type = sql_types::Integer)]
@@ -29,14 +31,20 @@ pub struct Ref<T: Entity> {
 }
 
 /// The inverse side of a one-to-one relation. Its default is "not fetched".
+///
+#[doc = include_str!("../docs/api/one.md")]
 pub struct One<T>(pub(crate) Fetched, pub(crate) PhantomData<fn() -> T>);
 
 /// A collection of entities, embeddables or basic values. Its default is "not fetched", which is not "empty".
 ///
 /// Clones share the elements.
+///
+#[doc = include_str!("../docs/api/many.md")]
 pub struct Many<T>(Fetched, PhantomData<fn() -> T>);
 
 /// A collection whose elements each have a key. Its default is "not fetched".
+///
+#[doc = include_str!("../docs/api/many-map.md")]
 pub struct ManyMap<K, V>(Fetched, PhantomData<fn(K) -> V>);
 
 pub(crate) type Entry<K, V> = (<K as Element>::Item, <V as Element>::Item);
@@ -75,16 +83,22 @@ impl Fetched {
 
 impl<T: Entity> Ref<T> {
     /// A reference to the entity with this key.
+    ///
+    #[doc = include_str!("../docs/api/ref.md")]
     pub fn new(key: T::Key) -> Self {
         Self { key, target: Fetched::default() }
     }
 
     /// The target's key, which is always there.
+    ///
+    #[doc = include_str!("../docs/api/ref.md")]
     pub fn id(&self) -> T::Key {
         self.key.clone()
     }
 
     /// The target, if it was fetched.
+    ///
+    #[doc = include_str!("../docs/api/ref.md")]
     pub fn get(&self) -> Option<&T::Any> {
         self.target.get()
     }
@@ -92,6 +106,8 @@ impl<T: Entity> Ref<T> {
 
 impl<T: Entity> One<T> {
     /// `None` if it was not fetched, and `Some(None)` if there is no target.
+    ///
+    #[doc = include_str!("../docs/api/one.md")]
     pub fn get(&self) -> Option<Option<&T::Any>> {
         self.0.get::<Option<T::Any>>().map(Option::as_ref)
     }
@@ -99,11 +115,15 @@ impl<T: Entity> One<T> {
 
 impl<T: Element> Many<T> {
     /// The elements, if they were fetched.
+    ///
+    #[doc = include_str!("../docs/api/many-get.md")]
     pub fn get(&self) -> Option<&[T::Item]> {
         self.0.items()
     }
 
     /// The elements, for changing them before an `update`.
+    ///
+    #[doc = include_str!("../docs/api/many-get.md")]
     pub fn get_mut(&mut self) -> Option<&mut Vec<T::Item>>
     where
         T::Item: Clone,
@@ -114,11 +134,15 @@ impl<T: Element> Many<T> {
 
 impl<K: Element, V: Element> ManyMap<K, V> {
     /// The entries, if they were fetched.
+    ///
+    #[doc = include_str!("../docs/api/many-map-get.md")]
     pub fn get(&self) -> Option<&[Entry<K, V>]> {
         self.0.items()
     }
 
     /// The entries, for changing them before an `update`.
+    ///
+    #[doc = include_str!("../docs/api/many-map-get.md")]
     pub fn get_mut(&mut self) -> Option<&mut Vec<Entry<K, V>>>
     where
         Entry<K, V>: Clone,
@@ -127,6 +151,8 @@ impl<K: Element, V: Element> ManyMap<K, V> {
     }
 
     /// The value for `key`, by a search through the entries.
+    ///
+    #[doc = include_str!("../docs/api/many-map-get.md")]
     pub fn lookup<Q: ?Sized>(&self, key: &Q) -> Option<&V::Item>
     where
         K::Item: PartialEq<Q>,

@@ -30,6 +30,8 @@ impl<R: Send, Needs> Select<R, Needs> {
     /// The rows as the database produces them, without holding them all in memory.
     ///
     /// A query that fetches a collection is loaded whole.
+    ///
+    #[doc = include_str!("../docs/api/select-load-iter.md")]
     pub fn load_iter<'c, C, Via>(
         self,
         connection: &'c mut C,
@@ -91,6 +93,8 @@ mod asynchronous {
         ///
         /// On SQLite, diesel-async reads all rows before it gives the first. To keep memory flat there, call
         /// `load_iter` inside the connection's `spawn_blocking`.
+        ///
+        #[doc = include_str!("../docs/api/select-load-stream.md")]
         pub fn load_stream<'c, C: AsyncConnection<Via>, Via>(
             self,
             connection: &'c mut C,

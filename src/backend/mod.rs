@@ -26,6 +26,8 @@ use crate::run::statement::Bound;
 pub type Read<T> = Result<T, String>;
 
 /// A diesel backend whose feature is on: `Sqlite`, `Pg`, `Mysql` or `Mariadb`. Only jpql implements it.
+///
+#[doc = include_str!("../../docs/api/backend.md")]
 #[diagnostic::on_unimplemented(
     message = "jpql's feature for the backend `{Self}` is off",
     label = "add `sqlite`, `postgres`, `mysql` or `mariadb` to jpql's features in Cargo.toml"

@@ -14,6 +14,8 @@ use crate::backend::{Backend, Cells, DieselRow, Driver};
 use crate::run::statement::{Statement, submit};
 
 /// A diesel-async connection, pooled or not. rustc infers `Via`; a generic function only has to declare it.
+///
+#[doc = include_str!("../../docs/api/async-connection.md")]
 #[diagnostic::on_unimplemented(
     message = "jpql cannot run a query on `{Self}`",
     label = "expected a diesel-async connection of a backend whose feature is on"

@@ -13,6 +13,8 @@ use crate::backend::{Backend, Cells, DieselRow, Driver};
 use crate::run::statement::{Statement, submit};
 
 /// A blocking diesel connection, pooled or not. rustc infers `Via`; a generic function only has to declare it.
+///
+#[doc = include_str!("../../docs/api/connection.md")]
 #[diagnostic::on_unimplemented(
     message = "jpql cannot run a query on `{Self}`",
     label = "expected a diesel connection of a backend whose feature is on"
@@ -98,7 +100,8 @@ impl<C: LoadConnection<Backend: Backend>> Session for Blocking<'_, C> {
 
     fn fetch<'a>(&'a mut self, statement: &'a Statement<'a>, sink: &'a mut RowSink<'a>) -> Step<'a, ()> {
         self.attempt(|connection| {
-            for row in submit(statement, |fragment| connection.load(fragment))? {
+            let on_failure = statement.variant.on_failure(C::Backend::DIALECT);
+            for row in submit(statement, |fragment| connection.load(fragment)).inspect_err(on_failure)? {
                 sink(&DieselRow::<_, C::Backend>::new(row?))?;
                 if statement.has_one_row {
                     break;
@@ -176,6 +179,8 @@ where
             connection.__register()?;
         }
     }
-    let rows = submit(statement, |fragment| LoadConnection::<Mode>::load(connection, fragment))?;
+    let on_failure = statement.variant.on_failure(C::Backend::DIALECT);
+    let rows =
+        submit(statement, |fragment| LoadConnection::<Mode>::load(connection, fragment)).inspect_err(on_failure)?;
     Ok(Box::new(DieselCursor::<_, C::Backend>(rows, PhantomData)))
 }

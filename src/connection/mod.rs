@@ -22,6 +22,8 @@ pub type RowSink<'a> = dyn FnMut(&dyn Cells) -> Decoded<()> + Send + 'a;
 ///
 /// Every method that takes a connection returns `Output`: a [`QueryResult`] for a [`Connection`](crate::Connection),
 /// and a `Send` future of one for an async connection. Write generic code against those two traits, not this one.
+///
+#[doc = include_str!("../../docs/api/executor.md")]
 #[diagnostic::on_unimplemented(
     message = "jpql cannot run a query on `{Self}`",
     label = "expected a diesel connection of a backend whose feature is on",

@@ -17,6 +17,8 @@ use self::encode::{Encode, Encoder};
 use crate::store::Store;
 
 /// A struct that is stored in a table. Implement it with [`derive@crate::Entity`].
+///
+#[doc = include_str!("../../docs/api/entity.md")]
 #[diagnostic::on_unimplemented(message = "`{Self}` is not an entity", label = "add `#[derive(Entity)]` to this type")]
 pub trait Entity: Described + Encode + Sized + Send + Sync + 'static {
     /// The type of the `id` field, or the tuple of several.
@@ -35,6 +37,8 @@ pub trait Entity: Described + Encode + Sized + Send + Sync + 'static {
 }
 
 /// An entity or a hierarchy enum: what can be inserted, updated and deleted. The derives implement it.
+///
+#[doc = include_str!("../../docs/api/persistent.md")]
 #[diagnostic::on_unimplemented(message = "`{Self}` is not an entity", label = "add `#[derive(Entity)]` to this type")]
 pub trait Persistent: Send + Sync {
     /// Itself, or the parent of a hierarchy enum's variants.
@@ -52,6 +56,8 @@ pub trait Persistent: Send + Sync {
 }
 
 /// What a collection can hold: an entity, an embeddable or a basic value. The derives implement it.
+///
+#[doc = include_str!("../../docs/api/element.md")]
 #[diagnostic::on_unimplemented(
     message = "a collection cannot hold `{Self}`",
     label = "derive `Entity`, `Embeddable` or `Basic` for this type"

@@ -18,7 +18,7 @@ use crate::backend::{Driver, json};
 use crate::datum::{Datum, NULL};
 
 pub struct Statement<'a> {
-    variant: Cow<'a, Variant>,
+    pub variant: Cow<'a, Variant>,
     values: Vec<Bound<'a>>,
     /// Spares asking for a second row that cannot come.
     pub has_one_row: bool,
@@ -211,7 +211,7 @@ impl<S> Query for Fragment<S> {
 
 #[inline]
 fn walk<'b, B: Driver>(statement: &'b Statement<'_>, mut pass: AstPass<'_, 'b, B>) -> QueryResult<()> {
-    if !statement.variant.is_cached {
+    if !statement.variant.is_cached() {
         pass.unsafe_to_cache_prepared();
     }
     let mut values = statement.values.iter();

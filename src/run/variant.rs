@@ -2,7 +2,8 @@
 
 use std::any::TypeId;
 use std::borrow::Cow;
-use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use jpql_core::program::{Bind, Condition, Dialect, Piece, Template};
 use jpql_core::types::Scalar;
@@ -31,7 +32,8 @@ pub struct Variant {
     /// With the position of the item, for a list that is spread out.
     pub binds: Vec<(Bind, usize)>,
     pub key: Option<&'static TypeId>,
-    pub is_cached: bool,
+    /// Shared with its clones, so that any of them can take it out of use.
+    is_cached: Option<Arc<AtomicBool>>,
 }
 
 /// The variants of one statement so far: a list that only grows, and so needs no lock to be read.
@@ -128,7 +130,23 @@ impl Variant {
     /// PostgreSQL fixes the types of a statement's binds, so one with untyped arguments is keyed by text and types.
     pub fn cached(self) -> Self {
         let is_typed = !self.binds.iter().any(|(bind, _)| matches!(bind, Bind::Value { scalar: Scalar::Unknown, .. }));
-        Self { key: is_typed.then(identity::take).flatten(), is_cached: true, ..self }
+        Self { key: is_typed.then(identity::take).flatten(), is_cached: Some(Arc::new(true.into())), ..self }
+    }
+
+    #[inline]
+    pub fn is_cached(&self) -> bool {
+        self.is_cached.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+    }
+
+    /// What to call if loading its rows fails on a blocking connection. MariaDB's C client hangs when it runs a prepared
+    /// statement again that once failed among its rows, and diesel cannot forget one, so it is prepared anew from then on.
+    pub fn on_failure(&self, dialect: Dialect) -> impl FnOnce(&diesel::result::Error) + use<> {
+        let flag = self.is_cached.as_ref().filter(|_| matches!(dialect, Dialect::Mysql | Dialect::Mariadb)).cloned();
+        move |error| {
+            if let (Some(flag), diesel::result::Error::DatabaseError(..)) = (flag, error) {
+                flag.store(false, Ordering::Relaxed);
+            }
+        }
     }
 
     pub fn sql(&self, dialect: Dialect) -> String {

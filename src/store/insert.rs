@@ -272,6 +272,8 @@ impl<P: Persistent, T> Job for Inserting<'_, P, T> {
 /// Inserts an entity, with the rows of its superclasses and of the collections that it owns, and gives its key.
 ///
 /// A `generated` key's field is ignored. Related entities are not inserted: they must be there already.
+///
+#[doc = include_str!("../../docs/api/insert.md")]
 pub fn insert<'c, C: Executor<Via>, Via, P: Persistent>(
     connection: &'c mut C,
     entity: &'c P,
@@ -280,6 +282,8 @@ pub fn insert<'c, C: Executor<Via>, Via, P: Persistent>(
 }
 
 /// Inserts all of `entities` or none, many to a statement, and gives their keys in the same order.
+///
+#[doc = include_str!("../../docs/api/insert-all.md")]
 pub fn insert_all<'c, C: Executor<Via>, Via, P: Persistent + 'c>(
     connection: &'c mut C,
     entities: impl IntoIterator<Item = &'c P>,

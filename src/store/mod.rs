@@ -194,11 +194,15 @@ fn finding<E: Entity>(key: &E::Key) -> Loading<E::Any, Option<E::Any>> {
 ///
 /// A diesel-async connection takes `find_async`: with the entity as the only type argument, the result cannot depend
 /// on the kind of connection.
+///
+#[doc = include_str!("../../docs/api/find.md")]
 pub fn find<E: Entity>(connection: &mut impl LoadConnection<Backend: Backend>, key: E::Key) -> QueryResult<E::Any> {
     blocking::run(connection, |_| Ok(()), finding::<E>(&key))
 }
 
 /// [`find`] for a diesel-async connection.
+///
+#[doc = include_str!("../../docs/api/find-async.md")]
 #[cfg(feature = "async")]
 pub fn find_async<E: Entity>(
     connection: &mut impl diesel_async::AsyncConnection<Backend: Backend>,
@@ -288,6 +292,8 @@ async fn update_entity(
 ///
 /// A missing row is [`NotFound`](DieselError::NotFound). With a `version` field, the update advances the stored version,
 /// and is [`ErrorKind::StaleVersion`] unless that was still the entity's; pass `&mut` to advance the field too.
+///
+#[doc = include_str!("../../docs/api/update.md")]
 pub fn update<'c, C: Executor<Via>, Via>(connection: &'c mut C, entity: impl Updatable + 'c) -> C::Output<'c, ()> {
     connection.__run(Updating(entity))
 }
@@ -295,6 +301,8 @@ pub fn update<'c, C: Executor<Via>, Via>(connection: &'c mut C, entity: impl Upd
 /// Deletes an entity, and the rows of the collections that it owns. Related entities stay.
 ///
 /// A missing row and a stale version are errors, as with [`update`].
+///
+#[doc = include_str!("../../docs/api/delete.md")]
 pub fn delete<'c, C: Executor<Via>, Via>(connection: &'c mut C, entity: &impl Persistent) -> C::Output<'c, ()> {
     let (class, Encoder { columns, .. }) = parts(entity);
     let input = Store::of(class).and_then(|store| {

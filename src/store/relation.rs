@@ -46,6 +46,8 @@ impl<P: Persistent, R: Relation, F: Fn(&mut P::Entity) -> &mut R + Send + Sync> 
 }
 
 /// Loads the relation that `field` picks, for all of `owners`, in one statement.
+///
+#[doc = include_str!("../../docs/api/fetch.md")]
 pub fn fetch<'c, C: Executor<Via>, Via, P: Persistent, R: Relation + 'c>(
     connection: &'c mut C,
     owners: &'c mut [P],

@@ -24,6 +24,8 @@ use crate::run::{Request, Runnable, Source};
 use crate::{Backend, Error, Select};
 
 /// A query that [`Unit::query`] has checked. A mistake in its arguments is reported when it runs.
+///
+#[doc = include_str!("../../docs/api/dynamic-query.md")]
 #[derive(Clone)]
 #[must_use = "a query does nothing until it is run, for example with `load`"]
 pub struct DynamicQuery {
@@ -67,11 +69,15 @@ impl Unit {
     /// Checks a query as [`jpql!`](crate::jpql!) would, and gives its messages as the error.
     ///
     /// Put values in with [`DynamicQuery::bind`], never into the text.
+    ///
+    #[doc = include_str!("../../docs/api/unit-query.md")]
     pub fn query(&self, text: &str) -> QueryResult<DynamicQuery> {
         self.compile(text, false)
     }
 
     /// Like [`query`](Self::query), but takes only what [`strict!`](crate::strict!) does.
+    ///
+    #[doc = include_str!("../../docs/api/unit-query.md")]
     pub fn strict_query(&self, text: &str) -> QueryResult<DynamicQuery> {
         self.compile(text, true)
     }
@@ -148,6 +154,8 @@ impl Checked {
 
 impl DynamicQuery {
     /// Gives a parameter its value. It takes what the macro would.
+    ///
+    #[doc = include_str!("../../docs/api/dynamic-query.md")]
     pub fn bind<A: Argument>(mut self, name: impl ParameterName, value: A) -> Self {
         if let Err(error) = self.set(&name.__name(), A::given(), &value.datum(), value.class().map(|class| class.name))
         {
@@ -208,18 +216,24 @@ impl DynamicQuery {
     }
 
     /// As [`Select::limit`].
+    ///
+    #[doc = include_str!("../../docs/api/dynamic-query-paging.md")]
     pub fn limit(mut self, rows: impl TryInto<i64>) -> Self {
         self.request.limit = row_count(rows);
         self
     }
 
     /// As [`Select::offset`].
+    ///
+    #[doc = include_str!("../../docs/api/dynamic-query-paging.md")]
     pub fn offset(mut self, rows: impl TryInto<i64>) -> Self {
         self.request.offset = row_count(rows);
         self
     }
 
     /// All rows, each with one [`Value`] for each select item.
+    ///
+    #[doc = include_str!("../../docs/api/dynamic-query-paging.md")]
     pub fn load<'c, C: Executor<Via>, Via>(self, connection: &'c mut C) -> C::Output<'c, Vec<Vec<Value>>> {
         fn items(row: &mut Row<'_>, shape: &Shape) -> Decoded<Vec<Value>> {
             Ok(match Value::decode(row, shape)? {
@@ -235,6 +249,8 @@ impl DynamicQuery {
 
     /// All rows as `R`, which must be the [`row_type`](Self::row_type); an `Option` may stand for a plain value, and a
     /// tuple of the arguments for NEW. That is checked before the query runs.
+    ///
+    #[doc = include_str!("../../docs/api/dynamic-query.md")]
     pub fn load_as<'c, R: Decode + Send + 'c, C: Executor<Via>, Via>(
         mut self,
         connection: &'c mut C,
@@ -251,21 +267,29 @@ impl DynamicQuery {
     }
 
     /// As [`Select::count`].
+    ///
+    #[doc = include_str!("../../docs/api/dynamic-query-paging.md")]
     pub fn count<'c, C: Executor<Via>, Via>(&self, connection: &'c mut C) -> C::Output<'c, i64> {
         connection.__run(counting(self.clone().into_request()))
     }
 
     /// Runs an UPDATE or a DELETE, and gives the number of entities that it matched.
+    ///
+    #[doc = include_str!("../../docs/api/dynamic-query-execute.md")]
     pub fn execute<'c, C: Executor<Via>, Via>(self, connection: &'c mut C) -> C::Output<'c, usize> {
         connection.__run(executing(self.into_request()))
     }
 
     /// As [`Select::sql`].
+    ///
+    #[doc = include_str!("../../docs/api/dynamic-query-describe.md")]
     pub fn sql<B: Backend>(&self) -> String {
         self.request.sql(B::DIALECT)
     }
 
     /// The Rust type that `jpql!` would give a row; `usize` for an UPDATE or a DELETE.
+    ///
+    #[doc = include_str!("../../docs/api/dynamic-query-describe.md")]
     pub fn row_type(&self) -> String {
         self.checked
             .result
@@ -274,6 +298,8 @@ impl DynamicQuery {
     }
 
     /// The alias or the text of each select item; none for an UPDATE or a DELETE.
+    ///
+    #[doc = include_str!("../../docs/api/dynamic-query-describe.md")]
     pub fn columns(&self) -> Vec<String> {
         self.checked.result.as_ref().map(|(_, headings)| headings.clone()).unwrap_or_default()
     }

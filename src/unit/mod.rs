@@ -17,6 +17,8 @@ use crate::mapping::{Descriptor, Entity};
 use crate::{Error, ErrorKind};
 
 /// Entities that belong together, like JPA's persistence unit. It is cheap to clone, and can be kept in a static.
+///
+#[doc = include_str!("../../docs/api/unit.md")]
 #[derive(Clone, Default)]
 pub struct Unit {
     roots: Vec<&'static Descriptor>,
@@ -66,11 +68,15 @@ impl Closure {
 
 impl Unit {
     /// A unit without entities.
+    ///
+    #[doc = include_str!("../../docs/api/unit.md")]
     pub fn new() -> Self {
         Self::default()
     }
 
     /// Adds `E`, and every entity that it reaches through its relations and its hierarchy.
+    ///
+    #[doc = include_str!("../../docs/api/unit.md")]
     #[must_use]
     pub fn with<E: Entity>(mut self) -> Self {
         self.roots.push(E::descriptor());

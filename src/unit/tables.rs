@@ -26,6 +26,8 @@ impl Unit {
     /// The statements that create all tables, with their keys and indexes, for example for a diesel migration.
     ///
     /// If the entities contradict each other, the text says how, and is no valid SQL.
+    ///
+    #[doc = include_str!("../../docs/api/unit-ddl.md")]
     pub fn ddl<B: Backend>(&self) -> String {
         match self.tables() {
             Ok(tables) => {
@@ -42,12 +44,16 @@ impl Unit {
     /// Creates the tables that are missing: all of them or, after an error, none.
     ///
     /// A table that is there already is left alone, and is an error if it would not [`validate`](Self::validate).
+    ///
+    #[doc = include_str!("../../docs/api/unit-tables.md")]
     pub fn create_tables<'c, C: Executor<Via>, Via>(&self, connection: &'c mut C) -> C::Output<'c, ()> {
         connection.__run(Task::new(self.tables(), |tables, session| Box::pin(create(tables, session))))
     }
 
     /// Compares the entities with the database. The error lists every missing table and column, and every column
     /// whose type or nullability differs, one to a line.
+    ///
+    #[doc = include_str!("../../docs/api/unit-tables.md")]
     pub fn validate<'c, C: Executor<Via>, Via>(&self, connection: &'c mut C) -> C::Output<'c, ()> {
         connection.__run(Task::new(self.tables(), |tables, session| {
             Box::pin(async { compare(tables, false, session).await.map(drop) })

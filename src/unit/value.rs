@@ -14,6 +14,8 @@ use crate::mapping::encode::Encoder;
 use crate::{EntityType, Many};
 
 /// A select item's value, or a part of one. Types that need an optional crate come as text.
+///
+#[doc = include_str!("../../docs/api/value.md")]
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Value {
@@ -77,6 +79,8 @@ pub enum Value {
 }
 
 /// The fields of an entity or an embeddable, inherited ones included, or the arguments of NEW.
+///
+#[doc = include_str!("../../docs/api/record.md")]
 #[derive(Clone, Debug, PartialEq)]
 pub struct Record {
     name: String,
@@ -85,16 +89,22 @@ pub struct Record {
 
 impl Record {
     /// Its type's name; for an entity, that of its own class.
+    ///
+    #[doc = include_str!("../../docs/api/record.md")]
     pub fn name(&self) -> &str {
         &self.name
     }
 
     /// Each field's Rust name and value. An argument of NEW goes by its alias, or by its position from 0.
+    ///
+    #[doc = include_str!("../../docs/api/record.md")]
     pub fn fields(&self) -> &[(String, Value)] {
         &self.fields
     }
 
     /// A field's value, by its name as a query may write it.
+    ///
+    #[doc = include_str!("../../docs/api/record.md")]
     pub fn get(&self, field: &str) -> Option<&Value> {
         self.fields.iter().find(|(name, _)| jpql_core::schema::names_field(field, name)).map(|(_, value)| value)
     }

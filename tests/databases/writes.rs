@@ -72,9 +72,12 @@ fn versions_lock<V>(conn: &mut impl Conn<V>) -> Outcome {
 
 fn a_statement_that_failed_runs_again<V>(conn: &mut impl Conn<V>) -> Outcome {
     stock(conn, 2)?;
+    let scaled = |factor: i64| jpql!("SELECT i.id * :factor FROM Item i ORDER BY i.id");
     for id in [3, 4] {
         assert_rejected(insert(conn, &item(1)));
         insert(conn, &item(id))?;
+        assert!(scaled(i64::MAX).load(conn).is_err());
+        assert_eq!(scaled(0).load(conn)?, vec![0; id as usize]);
     }
     assert_eq!(jpql!("SELECT i.stock FROM Item i ORDER BY i.id").load(conn)?, [10, 20, 30, 40]);
     Ok(())
