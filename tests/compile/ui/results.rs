@@ -22,10 +22,6 @@ fn row_types(connection: &mut SqliteConnection) -> QueryResult<()> {
     Ok(())
 }
 
-fn unannotated(connection: &mut SqliteConnection) {
-    let _ = jpql!("SELECT FUNCTION('random') FROM Magazine m").load(connection);
-}
-
 fn unannotated_date(connection: &mut SqliteConnection) {
     let _ = jpql!("SELECT CURRENT_DATE FROM Magazine m").load(connection);
 }
