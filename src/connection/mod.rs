@@ -153,7 +153,9 @@ pub mod via {
     /// A connection to a server, however it is wrapped.
     pub struct Server;
     /// SQLite needs the connection itself, to register functions on.
+    #[cfg(feature = "sqlite")]
     pub struct Sqlite;
+    #[cfg(feature = "sqlite")]
     pub struct PooledSqlite;
 
     #[diagnostic::on_unimplemented(
