@@ -74,6 +74,11 @@ impl<'a> Datum<'a> {
 
     #[inline]
     pub fn into_owned(self) -> Datum<'static> {
+        // Small enough to inline, so that it vanishes for a key.
+        if let Self::Int(value) = self { Datum::Int(value) } else { self.detached() }
+    }
+
+    fn detached(self) -> Datum<'static> {
         let all = |items: Vec<Self>| items.into_iter().map(Self::into_owned).collect();
         match self {
             Self::Null => Datum::Null,
@@ -105,6 +110,7 @@ impl<'a> Datum<'a> {
         }
     }
 
+    #[inline]
     pub fn part(&self, position: usize) -> &Self {
         match self {
             Self::Tuple(parts) => parts.get(position).unwrap_or(NULL),

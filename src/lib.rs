@@ -45,7 +45,7 @@ pub use self::backend::Backend;
 pub use self::connection::Executor;
 #[cfg(feature = "async")]
 pub use self::connection::asynchronous::AsyncConnection;
-pub use self::connection::blocking::Connection;
+pub use self::connection::blocking::{Connection, StreamingConnection};
 pub use self::entity_type::EntityType;
 pub use self::error::{Error, ErrorKind};
 pub use self::mapping::{Element, Entity, Persistent};

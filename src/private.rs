@@ -23,7 +23,7 @@ pub use crate::mapping::encode::{Encode, Encoder, absent_argument, as_argument, 
 pub use crate::mapping::{Broken, Described, Descriptor, HierarchyOf, Lineage, Slot};
 pub use crate::query::{mutation, select, select_with};
 pub use crate::reader::Reader;
-pub use crate::run::Compiled;
+pub use crate::run::{Arguments, Compiled};
 pub use crate::{__absent as absent, __basic_argument as basic_argument};
 
 #[cfg(feature = "numeric")]

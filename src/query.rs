@@ -7,11 +7,11 @@ use diesel::QueryResult;
 use diesel::result::Error as DieselError;
 use jpql_core::program::Shape;
 
+use crate::connection::blocking::BlockingSession;
 use crate::connection::{Executor, Job, Session, Task, Work};
-use crate::datum::Datum;
 use crate::mapping::decode::{Decode, Decoded, Row};
 use crate::needs::RunOn;
-use crate::run::{Compiled, Request, Sink, Source, no_changes, no_rows};
+use crate::run::{Arguments, Compiled, Request, Sink, Source, no_changes, no_rows};
 use crate::{Backend, Error, ErrorKind};
 
 pub(crate) type Decoder<R> = fn(&mut Row<'_>, &Shape) -> Decoded<R>;
@@ -49,20 +49,20 @@ pub trait GivesRows {}
 pub trait ChangesRows {}
 
 #[inline]
-pub fn select<R: Decode, Needs>(compiled: &'static Compiled, arguments: Vec<Datum<'static>>) -> Select<R, Needs> {
+pub fn select<R: Decode, Needs>(compiled: &'static Compiled, arguments: Arguments) -> Select<R, Needs> {
     select_with(compiled, arguments, R::decode)
 }
 
 #[inline]
 pub fn select_with<R, Needs>(
     compiled: &'static Compiled,
-    arguments: Vec<Datum<'static>>,
+    arguments: Arguments,
     decode: Decoder<R>,
 ) -> Select<R, Needs> {
     Select::new(Request::new(Source::Macro(compiled), arguments), decode)
 }
 
-pub fn mutation<Needs>(compiled: &'static Compiled, arguments: Vec<Datum<'static>>) -> Mutation<Needs> {
+pub fn mutation<Needs>(compiled: &'static Compiled, arguments: Arguments) -> Mutation<Needs> {
     Mutation { request: Request::new(Source::Macro(compiled), arguments), needs: PhantomData }
 }
 
@@ -245,8 +245,11 @@ impl<R: Send> Job for Loading<R, Vec<R>> {
         self.request.load(session, self.at_most, &mut self.rows)
     }
 
-    fn complete(&mut self, session: &mut dyn Session) -> QueryResult<()> {
-        self.request.load_blocking(session, self.at_most, &mut self.rows)
+    #[inline]
+    fn complete(self, session: &mut dyn BlockingSession) -> QueryResult<Vec<R>> {
+        let Self { request, at_most, mut rows } = self;
+        request.load_blocking(session, at_most, &mut rows)?;
+        Ok(rows.rows)
     }
 
     fn finish(self) -> QueryResult<Vec<R>> {
@@ -261,8 +264,11 @@ impl<R: Send> Job for Loading<R, Option<R>> {
         self.request.load(session, self.at_most, &mut self.rows)
     }
 
-    fn complete(&mut self, session: &mut dyn Session) -> QueryResult<()> {
-        self.request.load_blocking(session, self.at_most, &mut self.rows)
+    #[inline]
+    fn complete(self, session: &mut dyn BlockingSession) -> QueryResult<R> {
+        let Self { request, at_most, mut rows } = self;
+        request.load_blocking(session, at_most, &mut rows)?;
+        rows.rows.ok_or(DieselError::NotFound)
     }
 
     fn finish(self) -> QueryResult<R> {
@@ -284,12 +290,12 @@ impl<Needs> Clone for Mutation<Needs> {
 
 impl<R, Needs> Debug for Select<R, Needs> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_struct("Select").field("arguments", &self.request.arguments).finish_non_exhaustive()
+        out.debug_struct("Select").field("arguments", &&*self.request.arguments).finish_non_exhaustive()
     }
 }
 
 impl<Needs> Debug for Mutation<Needs> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_struct("Mutation").field("arguments", &self.request.arguments).finish_non_exhaustive()
+        out.debug_struct("Mutation").field("arguments", &&*self.request.arguments).finish_non_exhaustive()
     }
 }

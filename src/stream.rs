@@ -1,10 +1,9 @@
 //! Rows one at a time. A query that fetches a collection is loaded whole first, since that takes further statements.
 
 use diesel::QueryResult;
-use diesel::connection::LoadConnection;
 
 use crate::backend::{Cells, Driver};
-use crate::connection::blocking::{self, Connection, Streams};
+use crate::connection::blocking::{self, StreamingConnection};
 use crate::mapping::decode::Row;
 use crate::needs::RunOn;
 use crate::query::Decoder;
@@ -32,19 +31,18 @@ impl<R: Send, Needs> Select<R, Needs> {
     /// A query that fetches a collection is loaded whole.
     ///
     #[doc = include_str!("../docs/api/select-load-iter.md")]
-    pub fn load_iter<'c, C, Via>(
+    pub fn load_iter<'c, C: StreamingConnection<Via>, Via>(
         self,
         connection: &'c mut C,
     ) -> QueryResult<impl Iterator<Item = QueryResult<R>> + use<'c, C, Via, R, Needs>>
     where
-        C: Connection<Via, Backend: Streams> + LoadConnection<<<C as diesel::Connection>::Backend as Streams>::Mode>,
         Needs: RunOn<C::Backend>,
     {
         let mut rows = if fetches_collections(&self.request)? {
             Rows::Loaded(blocking::run(connection, C::__register, self.all())?.into_iter())
         } else {
             let statement = self.request.rows_statement(C::Backend::DIALECT, None)?.into_owned();
-            let cursor = blocking::open::<C, Via, <C::Backend as Streams>::Mode>(connection, statement)?;
+            let cursor = connection.__open(statement)?;
             Rows::Open { cursor, request: self.request, decode: self.decode }
         };
         Ok(std::iter::from_fn(move || match &mut rows {
@@ -71,7 +69,7 @@ mod asynchronous {
 
     use super::*;
     use crate::connection::Work;
-    use crate::connection::asynchronous::{AsyncConnection, Cursor, open, run};
+    use crate::connection::asynchronous::{AsyncConnection, Cursor, open, register, run};
 
     fn stream_of<'c, R: Send + 'c>(mut rows: Rows<Box<dyn Cursor + 'c>, R>) -> BoxStream<'c, QueryResult<R>> {
         Box::pin(stream::poll_fn(move |context| match &mut rows {
@@ -91,8 +89,7 @@ mod asynchronous {
     impl<R: Send, Needs> Select<R, Needs> {
         /// [`load_iter`](Self::load_iter) for a diesel-async connection: a future of a stream of rows.
         ///
-        /// On SQLite, diesel-async reads all rows before it gives the first. To keep memory flat there, call
-        /// `load_iter` inside the connection's `spawn_blocking`.
+        /// On SQLite the rows come from the connection's blocking thread, and dropping the stream waits for that to stop.
         ///
         #[doc = include_str!("../docs/api/select-load-stream.md")]
         pub fn load_stream<'c, C: AsyncConnection<Via>, Via>(
@@ -100,18 +97,22 @@ mod asynchronous {
             connection: &'c mut C,
         ) -> Work<'c, BoxStream<'c, QueryResult<R>>>
         where
-            R: 'c,
+            R: 'static,
             Needs: RunOn<C::Backend>,
         {
             if fetches_collections(&self.request).unwrap_or(true) {
-                let loading = run(connection, C::__register, self.all());
+                let loading = run(connection, register::<C, Via>, self.all());
                 return Box::pin(async { Ok(stream_of(Rows::Loaded(loading.await?.into_iter()))) });
             }
             let Self { request, decode, .. } = self;
-            let opening = request
-                .rows_statement(C::Backend::DIALECT, None)
-                .map(|statement| open(connection, statement.into_owned()));
-            Box::pin(async move { Ok(stream_of(Rows::Open { cursor: opening?.await?, request, decode })) })
+            Box::pin(async move {
+                #[cfg(feature = "sqlite")]
+                if let Some(sqlite) = connection.__sqlite() {
+                    return crate::connection::relay::open(sqlite, Select::new(request, decode)).await;
+                }
+                let cursor = open(connection, request.rows_statement(C::Backend::DIALECT, None)?.into_owned()).await?;
+                Ok(stream_of(Rows::Open { cursor, request, decode }))
+            })
         }
     }
 }

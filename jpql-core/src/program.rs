@@ -38,6 +38,8 @@ pub struct SelectProgram {
     pub shape: Shape,
     pub limit: Option<Operand>,
     pub offset: Option<Operand>,
+    /// It looks one row up by its key, so a LIMIT would only add work.
+    pub is_by_key: bool,
     /// An owner's statement comes before those of the collections within its elements.
     pub fetches: Vec<Fetch>,
 }
@@ -188,6 +190,7 @@ pub struct Cell {
 }
 
 impl Sql {
+    #[inline]
     pub fn get(&self, dialect: Dialect) -> Option<&Template> {
         self.0.iter().find(|(candidate, _)| *candidate == dialect).map(|(_, template)| template)
     }
@@ -235,7 +238,7 @@ impl crate::wire::Wire for Sql {
 
 wire_enum!(Dialect { 's' Sqlite, 'p' Postgres, 'y' Mysql, 'm' Mariadb });
 wire_enum!(Program { 's' Select(program), 'm' Mutation(program) });
-wire_struct!(SelectProgram { sql, shape, limit, offset, fetches });
+wire_struct!(SelectProgram { sql, shape, limit, offset, is_by_key, fetches });
 wire_struct!(Fetch { sql, owner, element });
 wire_struct!(MutationProgram { selection, steps });
 wire_struct!(Template { pieces, conditions });

@@ -33,7 +33,10 @@ pub fn query(call: &Call, known: &Known, compiled: &Compiled) -> TokenStream {
     let needs = compiled.needs.iter().map(|need| Ident::new(&format!("{need:?}"), Span::call_site()));
     let needs = quote!((#(::jpql::needs::#needs),*));
     let (statements, values) = (&bound.statements, &bound.values);
-    let given = quote!(&__JPQL, ::std::vec::Vec::from([#(#values),*]));
+    let given = match values.as_slice() {
+        [only] => quote!(&__JPQL, ::jpql::__private::Arguments::One(#only)),
+        _ => quote!(&__JPQL, ::jpql::__private::Arguments::Many(::std::vec::Vec::from([#(#values),*]))),
+    };
     let mut query =
         match compiled.result.as_ref().map(|(row, _)| (row, rows::Rows { known, span: call.literal.span() })) {
             None => quote!(::jpql::__private::mutation::<#needs>(#given)),

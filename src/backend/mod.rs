@@ -1,5 +1,6 @@
 //! What differs between diesel's backends at run time: how a value is bound, and how a cell is read.
 
+mod cells;
 pub mod json;
 #[cfg(any(feature = "mysql", feature = "mariadb"))]
 mod mysql;
@@ -13,11 +14,11 @@ use std::marker::PhantomData;
 
 use diesel::QueryResult;
 use diesel::query_builder::AstPass;
-use diesel::row::{Field, Row};
 use jpql_core::program::Dialect;
 use jpql_core::temporal::Timestamp;
 use jpql_core::types::Scalar;
 
+pub use self::cells::{Cells, Column, Columns, DieselRow, PartlyRead};
 use crate::Error;
 use crate::datum::Datum;
 use crate::run::statement::Bound;
@@ -41,24 +42,24 @@ pub trait Driver: diesel::backend::Backend + 'static {
 
     fn integer(value: Self::RawValue<'_>) -> Read<i64>;
     fn float(value: Self::RawValue<'_>) -> Read<f64>;
-    fn text(value: Self::RawValue<'_>) -> Read<String>;
+    fn text(value: Self::RawValue<'_>, column: Column<'_>) -> Read<String>;
 
     fn boolean(value: Self::RawValue<'_>) -> Read<bool> {
         Self::integer(value).map(|number| number != 0)
     }
 
     /// The `usual_` methods read a cell in place if it has the expected type. Moving it costs as much as reading it.
-    fn usual_integer(_: &mut Self::RawValue<'_>) -> Option<i64> {
+    fn usual_integer(_: &mut Self::RawValue<'_>, _: Column<'_>) -> Option<i64> {
         None
     }
 
-    fn usual_float(_: &mut Self::RawValue<'_>) -> Option<f64> {
+    fn usual_float(_: &mut Self::RawValue<'_>, _: Column<'_>) -> Option<f64> {
         None
     }
 
     #[inline]
-    fn usual_boolean(value: &mut Self::RawValue<'_>) -> Option<bool> {
-        Self::usual_integer(value).map(|number| number != 0)
+    fn usual_boolean(value: &mut Self::RawValue<'_>, column: Column<'_>) -> Option<bool> {
+        Self::usual_integer(value, column).map(|number| number != 0)
     }
 
     /// Reads what the other methods do not; [`Scalar::Unknown`] takes the value as it comes.
@@ -153,127 +154,6 @@ macro_rules! carriers {
     };
 }
 use carriers;
-
-/// A row of any backend. The types that most cells have get methods of their own, for speed.
-pub trait Cells {
-    fn is_null(&self, index: usize) -> bool;
-    fn integer(&self, index: usize) -> Read<Option<i64>>;
-    fn float(&self, index: usize) -> Read<Option<f64>>;
-    fn boolean(&self, index: usize) -> Read<Option<bool>>;
-    fn text(&self, index: usize) -> Read<Option<String>>;
-    fn other(&self, index: usize, scalar: Scalar, scale: Option<u8>) -> Read<Option<Datum<'static>>>;
-    /// Calls `read` unless the cell is NULL.
-    fn raw(&self, index: usize, read: &mut dyn FnMut(Raw<'_>));
-
-    fn datum(&self, index: usize, scalar: Scalar, scale: Option<u8>) -> Read<Datum<'static>> {
-        let datum = match scalar {
-            _ if scalar.is_integer() => self.integer(index)?.map(Datum::Int),
-            _ if scalar.is_floating() => self.float(index)?.map(Datum::Float),
-            Scalar::Bool => self.boolean(index)?.map(Datum::Bool),
-            Scalar::Char | Scalar::Text | Scalar::Json => self.text(index)?.map(Datum::text),
-            _ => self.other(index, scalar, scale)?,
-        };
-        Ok(datum.unwrap_or(Datum::Null))
-    }
-}
-
-pub struct DieselRow<'a, R, B>(R, PhantomData<fn(&'a B)>);
-
-impl<'a, R: Row<'a, B>, B: Driver> DieselRow<'a, R, B> {
-    pub fn new(row: R) -> Self {
-        Self(row, PhantomData)
-    }
-
-    #[inline]
-    fn read<T>(&self, index: usize, read: impl FnOnce(B::RawValue<'_>) -> Read<T>) -> Read<Option<T>> {
-        let Some(field) = self.0.get(index) else { return Err("no column at all".to_owned()) };
-        field.value().map(read).transpose()
-    }
-
-    #[inline]
-    fn read_usual<T>(
-        &self,
-        index: usize,
-        usual: impl FnOnce(&mut B::RawValue<'_>) -> Option<T>,
-        any: fn(B::RawValue<'_>) -> Read<T>,
-    ) -> Read<Option<T>> {
-        let Some(field) = self.0.get(index) else { return self.read_unusual(index, any) };
-        let mut cell = field.value();
-        let Some(value) = &mut cell else { return Ok(None) };
-        match usual(value) {
-            Some(value) => Ok(Some(value)),
-            None => self.read_unusual(index, any),
-        }
-    }
-
-    #[inline(never)]
-    fn read_unusual<T>(&self, index: usize, any: fn(B::RawValue<'_>) -> Read<T>) -> Read<Option<T>> {
-        self.read(index, any)
-    }
-}
-
-impl<'a, R: Row<'a, B>, B: Driver> Cells for DieselRow<'a, R, B> {
-    fn is_null(&self, index: usize) -> bool {
-        self.0.get(index).is_none_or(|field| field.is_null())
-    }
-
-    fn integer(&self, index: usize) -> Read<Option<i64>> {
-        self.read_usual(index, B::usual_integer, B::integer)
-    }
-
-    fn float(&self, index: usize) -> Read<Option<f64>> {
-        self.read_usual(index, B::usual_float, B::float)
-    }
-
-    fn boolean(&self, index: usize) -> Read<Option<bool>> {
-        self.read_usual(index, B::usual_boolean, B::boolean)
-    }
-
-    fn text(&self, index: usize) -> Read<Option<String>> {
-        self.read(index, B::text)
-    }
-
-    fn other(&self, index: usize, scalar: Scalar, scale: Option<u8>) -> Read<Option<Datum<'static>>> {
-        self.read(index, |value| B::other(value, scalar, scale))
-    }
-
-    fn raw(&self, index: usize, read: &mut dyn FnMut(Raw<'_>)) {
-        if let Some(field) = self.0.get(index)
-            && let Some(value) = field.value()
-        {
-            read(B::to_raw(value));
-        }
-    }
-}
-
-/// A generated key, an integer or a UUID, which is read like a row of one cell.
-impl Cells for Datum<'_> {
-    fn is_null(&self, _: usize) -> bool {
-        Datum::is_null(self)
-    }
-
-    fn integer(&self, _: usize) -> Read<Option<i64>> {
-        Ok(if let Datum::Int(key) = self { Some(*key) } else { None })
-    }
-
-    fn float(&self, _: usize) -> Read<Option<f64>> {
-        Ok(None)
-    }
-
-    fn boolean(&self, _: usize) -> Read<Option<bool>> {
-        Ok(None)
-    }
-
-    fn text(&self, _: usize) -> Read<Option<String>> {
-        Ok(None)
-    }
-
-    fn other(&self, _: usize, _: Scalar, _: Option<u8>) -> Read<Option<Datum<'static>>> {
-        Ok(Some(self.clone().into_owned()))
-    }
-
-    fn raw(&self, _: usize, _: &mut dyn FnMut(Raw<'_>)) {}
-}
 
 /// A number that arrived as a decimal or a float, if it is whole and fits.
 fn whole_number(digits: &str) -> Read<i64> {

@@ -12,7 +12,7 @@ use diesel::sql_types as sql;
 use jpql_core::temporal::{Date, Time, Timestamp};
 use jpql_core::types::Scalar;
 
-use super::{BindsArrays, Driver, Pass, Read, unbindable, verify_range, whole_number};
+use super::{BindsArrays, Column, Driver, Pass, Read, unbindable, verify_range, whole_number};
 use crate::datum::{Datum, Fraction};
 use crate::run::statement::Bound;
 
@@ -187,7 +187,7 @@ macro_rules! driver {
                 float(decode::<Self>(value)?)
             }
 
-            fn text(value: MysqlValue<'_>) -> Read<String> {
+            fn text(value: MysqlValue<'_>, _: Column<'_>) -> Read<String> {
                 text(decode::<Self>(value)?)
             }
 

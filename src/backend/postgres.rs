@@ -11,7 +11,7 @@ use diesel::sql_types::{self as sql, Array, HasSqlType};
 use jpql_core::temporal::{Date, Timestamp};
 use jpql_core::types::Scalar;
 
-use super::{BindsArrays, Driver, Pass, Read, unbindable, whole_number};
+use super::{BindsArrays, Column, Driver, Pass, Read, unbindable, whole_number};
 use crate::datum::{Datum, Fraction};
 use crate::run::statement::Bound;
 
@@ -236,22 +236,22 @@ impl Driver for Pg {
     }
 
     #[inline]
-    fn usual_integer(value: &mut PgValue<'_>) -> Option<i64> {
-        match value.get_oid().get() {
-            oid::INT8 => value.as_bytes().try_into().ok().map(i64::from_be_bytes),
-            oid::INT4 => value.as_bytes().try_into().ok().map(|bytes| i32::from_be_bytes(bytes).into()),
-            _ => None,
-        }
+    fn usual_integer(value: &mut PgValue<'_>, column: Column<'_>) -> Option<i64> {
+        let bytes =
+            column.has_type(|| matches!(value.get_oid().get(), oid::INT8 | oid::INT4)).then(|| value.as_bytes())?;
+        let narrow = || bytes.try_into().ok().map(|bytes| i32::from_be_bytes(bytes).into());
+        bytes.try_into().ok().map(i64::from_be_bytes).or_else(narrow)
     }
 
     #[inline]
-    fn usual_float(value: &mut PgValue<'_>) -> Option<f64> {
-        value.as_bytes().try_into().ok().filter(|_| value.get_oid().get() == oid::FLOAT8).map(f64::from_be_bytes)
+    fn usual_float(value: &mut PgValue<'_>, column: Column<'_>) -> Option<f64> {
+        let bytes = column.has_type(|| value.get_oid().get() == oid::FLOAT8).then(|| value.as_bytes())?;
+        bytes.try_into().ok().map(f64::from_be_bytes)
     }
 
     #[inline]
-    fn usual_boolean(value: &mut PgValue<'_>) -> Option<bool> {
-        (value.get_oid().get() == oid::BOOL).then(|| value.as_bytes() != [0])
+    fn usual_boolean(value: &mut PgValue<'_>, column: Column<'_>) -> Option<bool> {
+        column.has_type(|| value.get_oid().get() == oid::BOOL).then(|| value.as_bytes() != [0])
     }
 
     fn integer(value: PgValue<'_>) -> Read<i64> {
@@ -273,8 +273,8 @@ impl Driver for Pg {
     }
 
     #[inline]
-    fn text(value: PgValue<'_>) -> Read<String> {
-        if let oid::TEXT | oid::VARCHAR = value.get_oid().get() {
+    fn text(value: PgValue<'_>, column: Column<'_>) -> Read<String> {
+        if column.has_type(|| matches!(value.get_oid().get(), oid::TEXT | oid::VARCHAR)) {
             return utf8(value.as_bytes());
         }
         match decode(&value)? {
@@ -283,8 +283,8 @@ impl Driver for Pg {
         }
     }
 
-    fn boolean(mut value: PgValue<'_>) -> Read<bool> {
-        Self::usual_boolean(&mut value).ok_or_else(|| other_type(&value))
+    fn boolean(value: PgValue<'_>) -> Read<bool> {
+        if let Datum::Bool(truth) = decode(&value)? { Ok(truth) } else { Err(other_type(&value)) }
     }
 
     fn other(value: PgValue<'_>, scalar: Scalar, _: Option<u8>) -> Read<Datum<'static>> {

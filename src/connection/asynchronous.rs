@@ -9,8 +9,8 @@ use diesel_async::TransactionManager;
 use futures_util::Stream;
 use jpql_core::program::Dialect;
 
-use super::{Executor, Job, RowSink, Session, Step, Transaction, Work, function_probe, lacks_function, via};
-use crate::backend::{Backend, Cells, DieselRow, Driver};
+use super::{Executor, Job, RowSink, Session, Step, Transaction, Work, lacks_function, via};
+use crate::backend::{Backend, Cells, Columns, DieselRow, Driver};
 use crate::run::statement::{Statement, submit};
 
 /// A diesel-async connection, pooled or not. rustc infers `Via`; a generic function only has to declare it.
@@ -21,11 +21,20 @@ use crate::run::statement::{Statement, submit};
     label = "expected a diesel-async connection of a backend whose feature is on"
 )]
 pub trait AsyncConnection<Via>: diesel_async::AsyncConnection<Backend: Backend> {
-    /// Gives a SQLite connection jpql's functions.
+    /// SQLite needs the connection itself, to register functions on and to stream from.
     #[doc(hidden)]
-    fn __register(&mut self) -> Work<'_, ()> {
-        nothing_to_register(self)
+    #[cfg(feature = "sqlite")]
+    fn __sqlite(&mut self) -> Option<&mut AsyncSqlite> {
+        None
     }
+}
+
+pub fn register<C: AsyncConnection<Via>, Via>(connection: &mut C) -> Work<'_, ()> {
+    #[cfg(feature = "sqlite")]
+    if let Some(sqlite) = connection.__sqlite() {
+        return sqlite.spawn_blocking(crate::backend::sqlite::functions::register);
+    }
+    nothing_to_register(connection)
 }
 
 pub fn nothing_to_register<C>(_: &mut C) -> Work<'_, ()> {
@@ -35,12 +44,12 @@ pub fn nothing_to_register<C>(_: &mut C) -> Work<'_, ()> {
 impl<C: diesel_async::AsyncConnection<Backend: via::ServerBackend>> AsyncConnection<via::Server> for C {}
 
 #[cfg(feature = "sqlite")]
-type AsyncSqlite = diesel_async::sync_connection_wrapper::SyncConnectionWrapper<diesel::SqliteConnection>;
+pub type AsyncSqlite = diesel_async::sync_connection_wrapper::SyncConnectionWrapper<diesel::SqliteConnection>;
 
 #[cfg(feature = "sqlite")]
 impl AsyncConnection<via::Sqlite> for AsyncSqlite {
-    fn __register(&mut self) -> Work<'_, ()> {
-        self.spawn_blocking(crate::backend::sqlite::functions::register)
+    fn __sqlite(&mut self) -> Option<&mut AsyncSqlite> {
+        Some(self)
     }
 }
 
@@ -49,8 +58,8 @@ impl<C> AsyncConnection<via::PooledSqlite> for C
 where
     C: diesel_async::AsyncConnection<Backend = diesel::sqlite::Sqlite> + std::ops::DerefMut<Target = AsyncSqlite>,
 {
-    fn __register(&mut self) -> Work<'_, ()> {
-        self.spawn_blocking(crate::backend::sqlite::functions::register)
+    fn __sqlite(&mut self) -> Option<&mut AsyncSqlite> {
+        Some(self)
     }
 }
 
@@ -63,7 +72,7 @@ impl<C: AsyncConnection<Via>, Via> Executor<via::Async<Via>> for C {
         C: 'c;
 
     fn __run<'c, J: Job + 'c>(&'c mut self, job: J) -> Work<'c, J::Output> {
-        run(self, C::__register, job)
+        run(self, register::<C, Via>, job)
     }
 }
 
@@ -86,14 +95,14 @@ pub trait Cursor: Send {
     fn poll_advance(&mut self, context: &mut Context<'_>, read: &mut dyn FnMut(&dyn Cells)) -> Poll<QueryResult<bool>>;
 }
 
-struct DieselCursor<'c, S, B>(Pin<Box<S>>, PhantomData<fn(&'c B)>);
+struct DieselCursor<'c, S, B>(Pin<Box<S>>, Columns, PhantomData<fn(&'c B)>);
 
 impl<'c, S: Stream<Item = QueryResult<R>> + Send, R: diesel::row::Row<'c, B>, B: Backend> Cursor
     for DieselCursor<'c, S, B>
 {
     fn poll_advance(&mut self, context: &mut Context<'_>, read: &mut dyn FnMut(&dyn Cells)) -> Poll<QueryResult<bool>> {
         let row = ready!(self.0.as_mut().poll_next(context)).transpose()?;
-        Poll::Ready(Ok(row.map(|row| read(&DieselRow::<_, B>::new(row))).is_some()))
+        Poll::Ready(Ok(row.map(|row| read(&DieselRow::<_, B>::new(row, &self.1))).is_some()))
     }
 }
 
@@ -105,7 +114,8 @@ where
     R: diesel::row::Row<'c, B>,
     B: Backend,
 {
-    let erase = |rows: S| Box::new(DieselCursor::<S, B>(Box::pin(rows), PhantomData)) as Box<dyn Cursor>;
+    let erase =
+        |rows: S| Box::new(DieselCursor::<S, B>(Box::pin(rows), Columns::default(), PhantomData)) as Box<dyn Cursor>;
     Box::pin(futures_util::TryFutureExt::map_ok(loading, erase))
 }
 
@@ -116,14 +126,20 @@ fn load<'c, C: diesel_async::AsyncConnection<Backend: Backend>>(
     cursor::<_, _, _, C::Backend>(submit(statement, |fragment| connection.load(fragment)))
 }
 
-async fn drain(loading: Work<'_, Box<dyn Cursor + '_>>, sink: &mut RowSink<'_>) -> QueryResult<()> {
-    let mut rows = loading.await?;
+/// Reads to the end even past the wanted rows, which leaves the connection ready for the next statement.
+async fn drain(
+    loading: Work<'_, Box<dyn Cursor + '_>>,
+    first_row_only: bool,
+    sink: &mut RowSink<'_>,
+) -> QueryResult<()> {
+    let (mut rows, mut is_wanted) = (loading.await?, true);
     let each_row = |context: &mut Context<'_>| loop {
         let mut taken = Ok(());
-        if !ready!(rows.poll_advance(context, &mut |cells| taken = sink(cells)))? {
+        if !ready!(rows.poll_advance(context, &mut |cells| taken = if is_wanted { sink(cells) } else { Ok(()) }))? {
             return Poll::Ready(Ok(()));
         }
         taken?;
+        is_wanted = !first_row_only;
     };
     std::future::poll_fn(each_row).await
 }
@@ -148,19 +164,19 @@ impl<C: diesel_async::AsyncConnection<Backend: Backend>> Session for Async<'_, C
 
     fn fetch<'a>(&'a mut self, statement: &'a Statement<'a>, sink: &'a mut RowSink<'a>) -> Step<'a, ()> {
         Step::Pending(Box::pin(async move {
-            let outcome = drain(load(self.connection, statement), sink).await;
-            if !lacks_function(&outcome) {
+            let outcome = drain(load(self.connection, statement), statement.first_row_only, sink).await;
+            if !outcome.as_ref().is_err_and(lacks_function) {
                 return outcome;
             }
             (self.register)(self.connection).await?;
-            drain(load(self.connection, statement), sink).await
+            drain(load(self.connection, statement), statement.first_row_only, sink).await
         }))
     }
 
     fn execute<'a>(&'a mut self, statement: &'a Statement<'a>) -> Step<'a, usize> {
         Step::Pending(Box::pin(async move {
             let outcome = execute(self.connection, statement).await;
-            if !lacks_function(&outcome) {
+            if !outcome.as_ref().is_err_and(lacks_function) {
                 return outcome;
             }
             (self.register)(self.connection).await?;
@@ -177,21 +193,7 @@ impl<C: diesel_async::AsyncConnection<Backend: Backend>> Session for Async<'_, C
     }
 }
 
-pub fn open<'c, C: AsyncConnection<Via>, Via>(
-    connection: &'c mut C,
-    statement: Statement<'static>,
-) -> Work<'c, Box<dyn Cursor + 'c>> {
-    let register: Register<C> = C::__register;
-    Box::pin(async move {
-        // A cursor borrows the connection, so it is too late to register functions once it has failed.
-        if C::Backend::DIALECT == Dialect::Sqlite && statement.uses_own_functions() {
-            Async { connection: &mut *connection, register }.fetch(&function_probe(), &mut |_| Ok(())).await?;
-        }
-        load_owned(connection, statement).await
-    })
-}
-
-fn load_owned<'c, C: diesel_async::AsyncConnection<Backend: Backend>>(
+pub fn open<'c, C: diesel_async::AsyncConnection<Backend: Backend>>(
     connection: &'c mut C,
     statement: Statement<'static>,
 ) -> Work<'c, Box<dyn Cursor + 'c>> {

@@ -8,8 +8,8 @@ use diesel::QueryResult;
 use diesel::connection::{DefaultLoadingMode, LoadConnection, TransactionManager};
 use jpql_core::program::Dialect;
 
-use super::{Executor, Job, RowSink, Session, Step, Transaction, function_probe, lacks_function, via};
-use crate::backend::{Backend, Cells, DieselRow, Driver};
+use super::{Executor, Job, RowSink, Session, Step, Transaction, lacks_function, via};
+use crate::backend::{Backend, Cells, Columns, DieselRow, Driver};
 use crate::run::statement::{Statement, submit};
 
 /// A blocking diesel connection, pooled or not. rustc infers `Via`; a generic function only has to declare it.
@@ -54,26 +54,31 @@ impl<C: Connection<Via>, Via> Executor<via::Blocking<Via>> for C {
     where
         C: 'c;
 
+    #[inline]
     fn __run<'c, J: Job + 'c>(&'c mut self, job: J) -> QueryResult<J::Output> {
         run(self, C::__register, job)
     }
 }
 
+#[inline]
 pub fn run<C: LoadConnection<Backend: Backend>, J: Job>(
     connection: &mut C,
     register: fn(&mut C) -> QueryResult<()>,
-    mut job: J,
+    job: J,
 ) -> QueryResult<J::Output> {
-    job.complete(&mut Blocking { connection, register })?;
-    job.finish()
+    job.complete(&mut Blocking { connection, register })
 }
 
-#[inline]
 pub fn complete(work: impl Future<Output = QueryResult<()>>) -> QueryResult<()> {
     match std::pin::pin!(work).poll(&mut Context::from_waker(Waker::noop())) {
         Poll::Ready(outcome) => outcome,
         Poll::Pending => Err(crate::Error::query("a blocking connection had to wait").into()),
     }
+}
+
+/// A session that can do without futures, whose cost a query for one row would notice.
+pub trait BlockingSession: Session {
+    fn fetch_now(&mut self, statement: &Statement<'_>, sink: &mut RowSink<'_>) -> QueryResult<()>;
 }
 
 struct Blocking<'c, C> {
@@ -84,12 +89,38 @@ struct Blocking<'c, C> {
 impl<C> Blocking<'_, C> {
     /// A missing function fails a statement before it runs, so trying again is safe.
     #[inline]
-    fn attempt<'a, T>(&mut self, mut run: impl FnMut(&mut C) -> QueryResult<T>) -> Step<'a, T> {
-        let mut outcome = run(self.connection);
-        if lacks_function(&outcome) {
-            outcome = (self.register)(self.connection).and_then(|()| run(self.connection));
+    fn attempt<T>(&mut self, mut run: impl FnMut(&mut C) -> QueryResult<T>) -> QueryResult<T> {
+        match run(self.connection) {
+            Ok(value) => Ok(value),
+            Err(error) if lacks_function(&error) => {
+                (self.register)(self.connection).and_then(|()| run(self.connection))
+            }
+            Err(error) => Err(error),
         }
-        Step::Ready(ready(outcome))
+    }
+}
+
+impl<C: LoadConnection<Backend: Backend>> BlockingSession for Blocking<'_, C> {
+    fn fetch_now(&mut self, statement: &Statement<'_>, sink: &mut RowSink<'_>) -> QueryResult<()> {
+        self.attempt(|connection| {
+            // The cursor is large, so it is read where diesel has put it.
+            submit(statement, |fragment| match connection.load(fragment) {
+                Ok(ref mut rows) => {
+                    let columns = Columns::default();
+                    for row in rows {
+                        sink(&DieselRow::<_, C::Backend>::new(row?, &columns))?;
+                        if statement.first_row_only {
+                            break;
+                        }
+                    }
+                    Ok(())
+                }
+                Err(error) => {
+                    statement.variant.failed(C::Backend::DIALECT, &error);
+                    Err(error)
+                }
+            })
+        })
     }
 }
 
@@ -99,20 +130,12 @@ impl<C: LoadConnection<Backend: Backend>> Session for Blocking<'_, C> {
     }
 
     fn fetch<'a>(&'a mut self, statement: &'a Statement<'a>, sink: &'a mut RowSink<'a>) -> Step<'a, ()> {
-        self.attempt(|connection| {
-            let on_failure = statement.variant.on_failure(C::Backend::DIALECT);
-            for row in submit(statement, |fragment| connection.load(fragment)).inspect_err(on_failure)? {
-                sink(&DieselRow::<_, C::Backend>::new(row?))?;
-                if statement.has_one_row {
-                    break;
-                }
-            }
-            Ok(())
-        })
+        Step::Ready(ready(self.fetch_now(statement, sink)))
     }
 
     fn execute<'a>(&'a mut self, statement: &'a Statement<'a>) -> Step<'a, usize> {
-        self.attempt(|connection| submit(statement, |fragment| connection.execute_returning_count(&fragment)))
+        let run = |connection: &mut C| submit(statement, |fragment| connection.execute_returning_count(&fragment));
+        Step::Ready(ready(self.attempt(run)))
     }
 
     fn transaction(&mut self, action: Transaction) -> Step<'_, ()> {
@@ -132,7 +155,7 @@ pub trait Cursor {
 
 /// The mode in which a backend hands over rows as they come.
 pub trait Streams {
-    type Mode;
+    type Mode: 'static;
 }
 
 #[cfg(feature = "sqlite")]
@@ -155,32 +178,41 @@ impl Streams for diesel::mariadb::Mariadb {
     type Mode = DefaultLoadingMode;
 }
 
-struct DieselCursor<'c, I, B>(I, PhantomData<fn(&'c B)>);
+struct DieselCursor<'c, I, B>(I, Columns, PhantomData<fn(&'c B)>);
 
 impl<'c, I: Iterator<Item = QueryResult<R>>, R: diesel::row::Row<'c, B>, B: Backend> Cursor for DieselCursor<'c, I, B> {
     fn advance(&mut self, read: &mut dyn FnMut(&dyn Cells)) -> QueryResult<bool> {
-        Ok(self.0.next().transpose()?.map(|row| read(&DieselRow::<_, B>::new(row))).is_some())
+        Ok(self.0.next().transpose()?.map(|row| read(&DieselRow::<_, B>::new(row, &self.1))).is_some())
     }
 }
 
-pub fn open<'c, C, Via, Mode: 'c>(
-    connection: &'c mut C,
-    statement: Statement<'static>,
-) -> QueryResult<Box<dyn Cursor + 'c>>
+/// A [`Connection`] that can hand over rows as they come, which `load_iter` needs. All of diesel's own can.
+///
+#[doc = include_str!("../../docs/api/streaming-connection.md")]
+#[diagnostic::on_unimplemented(
+    message = "`load_iter` cannot run on `{Self}`",
+    label = "expected a blocking diesel connection of a backend whose feature is on",
+    note = "a diesel-async connection takes `load_stream`, and generic code `&mut impl jpql::StreamingConnection<Via>`"
+)]
+pub trait StreamingConnection<Via>: Connection<Via> {
+    #[doc(hidden)]
+    fn __open(&mut self, statement: Statement<'static>) -> QueryResult<Box<dyn Cursor + '_>>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<C, Via> StreamingConnection<Via> for C
 where
-    C: Connection<Via> + LoadConnection<Mode>,
+    C: Connection<Via, Backend: Streams> + LoadConnection<<<C as diesel::Connection>::Backend as Streams>::Mode>,
 {
-    // A cursor borrows the connection, so it is too late to register functions once it has failed.
-    if C::Backend::DIALECT == Dialect::Sqlite && statement.uses_own_functions() {
-        let probe = submit(function_probe(), |fragment| {
-            LoadConnection::<DefaultLoadingMode>::load(connection, fragment).map(drop)
-        });
-        if lacks_function(&probe) {
-            connection.__register()?;
+    fn __open(&mut self, statement: Statement<'static>) -> QueryResult<Box<dyn Cursor + '_>> {
+        // A cursor borrows the connection, so it is too late to register functions once it has failed.
+        if C::Backend::DIALECT == Dialect::Sqlite && statement.uses_own_functions() {
+            let probe = Statement::plain("SELECT jpql_lower('')".to_owned());
+            Blocking { connection: self, register: C::__register }.fetch_now(&probe, &mut |_| Ok(()))?;
         }
+        let variant = statement.variant.clone();
+        let rows = submit(statement, |fragment| LoadConnection::<<C::Backend as Streams>::Mode>::load(self, fragment))
+            .inspect_err(|error| variant.failed(C::Backend::DIALECT, error))?;
+        Ok(Box::new(DieselCursor::<_, C::Backend>(rows, Columns::default(), PhantomData)))
     }
-    let on_failure = statement.variant.on_failure(C::Backend::DIALECT);
-    let rows =
-        submit(statement, |fragment| LoadConnection::<Mode>::load(connection, fragment)).inspect_err(on_failure)?;
-    Ok(Box::new(DieselCursor::<_, C::Backend>(rows, PhantomData)))
 }

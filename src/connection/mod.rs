@@ -3,6 +3,8 @@
 #[cfg(feature = "async")]
 pub mod asynchronous;
 pub mod blocking;
+#[cfg(all(feature = "async", feature = "sqlite"))]
+pub mod relay;
 
 use std::pin::Pin;
 use std::task::{Context, Poll};
@@ -11,6 +13,7 @@ use diesel::QueryResult;
 use diesel::result::Error as DieselError;
 use jpql_core::program::Dialect;
 
+use self::blocking::BlockingSession;
 use crate::backend::Cells;
 use crate::mapping::decode::Decoded;
 use crate::run::statement::Statement;
@@ -43,15 +46,16 @@ pub trait Executor<Via> {
 }
 
 /// One call of the API. The work is kept apart from the result, so that it need not be generic.
-pub trait Job: Send {
+pub trait Job: Send + Sized {
     type Output;
 
     fn start<'a>(&'a mut self, session: &'a mut dyn Session) -> Work<'a, ()>;
     fn finish(self) -> QueryResult<Self::Output>;
 
     /// The work on a session that never waits.
-    fn complete(&mut self, session: &mut dyn Session) -> QueryResult<()> {
-        blocking::complete(self.start(session))
+    fn complete(mut self, session: &mut dyn BlockingSession) -> QueryResult<Self::Output> {
+        blocking::complete(self.start(session))?;
+        self.finish()
     }
 }
 
@@ -133,13 +137,8 @@ pub async fn end<T>(session: &mut dyn Session, needed: bool, outcome: QueryResul
     }
 }
 
-/// A statement that succeeds exactly where a SQLite connection has jpql's functions.
-fn function_probe() -> Statement<'static> {
-    Statement::plain("SELECT jpql_lower('')".to_owned())
-}
-
-fn lacks_function<T>(outcome: &QueryResult<T>) -> bool {
-    let Err(DieselError::DatabaseError(_, info)) = outcome else { return false };
+fn lacks_function(error: &DieselError) -> bool {
+    let DieselError::DatabaseError(_, info) = error else { return false };
     ["no such function: jpql_", "no such collation sequence: jpql_"]
         .iter()
         .any(|start| info.message().starts_with(start))

@@ -100,6 +100,11 @@ impl<T: Basic> Encode for T {
     fn encode_absent(out: &mut Encoder<'_>) {
         out.column(T::null());
     }
+
+    #[inline]
+    fn argument(&self) -> Datum<'static> {
+        self.datum().into_owned()
+    }
 }
 
 #[diagnostic::do_not_recommend]

@@ -15,6 +15,11 @@ pub trait Encode {
 
     /// What `None` of this type takes.
     fn encode_absent(out: &mut Encoder<'_>);
+
+    /// A key or an embeddable as one argument.
+    fn argument(&self) -> Datum<'static> {
+        Datum::row(columns(|out| self.encode(out))).into_owned()
+    }
 }
 
 /// A relation that is stored outside its owner's row.
@@ -43,13 +48,12 @@ pub(crate) fn columns<'a>(encode: impl FnOnce(&mut Encoder<'a>)) -> Vec<Datum<'a
     out.columns
 }
 
-/// A key or an embeddable as one argument.
 pub fn as_argument(value: &impl Encode) -> Datum<'static> {
-    Datum::row(columns(|out| value.encode(out))).into_owned()
+    value.argument()
 }
 
 pub fn key_argument<P: Persistent>(entity: &P) -> Datum<'static> {
-    as_argument(&entity.__entity().__key())
+    entity.__entity().__key().argument()
 }
 
 pub fn absent_argument<T: Encode>() -> Datum<'static> {

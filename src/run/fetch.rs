@@ -1,13 +1,14 @@
 //! Keeps track of the collections that owners are waiting for, and sorts fetched elements into them.
 
 use std::any::Any;
-use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
+use foldhash::HashMap;
 use jpql_core::model::Model;
-use jpql_core::program::{Fetch, Shape};
+use jpql_core::program::{Cell, Fetch, Shape};
 
 use crate::Error;
+use crate::backend::PartlyRead;
 use crate::datum::{Datum, Key};
 use crate::mapping::decode::{Decode, Decoded, Row, misfit};
 use crate::relation::Shared;
@@ -46,6 +47,8 @@ struct Collections<T, D> {
     decode: D,
 }
 
+type Add<'a> = dyn FnMut(usize, &mut Row<'_>) -> Decoded<()> + 'a;
+
 impl Owners {
     fn enter(&mut self, owner: Datum<'static>) -> usize {
         *self.positions.entry(owner.key()).or_insert_with(|| {
@@ -54,16 +57,7 @@ impl Owners {
         })
     }
 
-    fn of_row(&mut self, row: &Row<'_>, fetch: &Fetch) -> Decoded<usize> {
-        let owner = match fetch.owner.as_slice() {
-            [cell]
-                if cell.scalar.is_integer()
-                    && let Ok(Some(key)) = row.cells.integer(cell.index) =>
-            {
-                Key::Int(key)
-            }
-            cells => row.datums(cells)?.key(),
-        };
+    fn position(&mut self, owner: Key, fetch: &Fetch) -> Decoded<usize> {
         if let Some((last, position)) = &self.last
             && *last == owner
         {
@@ -76,6 +70,18 @@ impl Owners {
         let position = *self.positions.get(&owner).ok_or_else(stray)?;
         self.last = Some((owner, position));
         Ok(position)
+    }
+
+    /// Calls `add` with the position of the row's owner. Its key is often a field of the element too, and is read once.
+    fn sort(&mut self, row: &mut Row<'_>, fetch: &Fetch, add: &mut Add<'_>) -> Decoded<()> {
+        if let [Cell { index, scalar, .. }] = *fetch.owner
+            && scalar.is_integer()
+            && let Ok(Some(value)) = row.cells.integer(index)
+        {
+            let cells = &PartlyRead { cells: row.cells, index, value };
+            return add(self.position(Key::Int(value), fetch)?, &mut Row { cells, context: row.context });
+        }
+        add(self.position(row.datums(&fetch.owner)?.key(), fetch)?, row)
     }
 }
 
@@ -133,9 +139,10 @@ where
     }
 
     fn add(&mut self, row: &mut Row<'_>, fetch: &Fetch) -> Decoded<()> {
-        let position = self.owners.of_row(row, fetch)?;
-        self.collections[position].1.push((self.decode)(row, &fetch.element)?);
-        Ok(())
+        self.owners.sort(row, fetch, &mut |position, row| {
+            self.collections[position].1.push((self.decode)(row, &fetch.element)?);
+            Ok(())
+        })
     }
 
     fn finish(mut self: Box<Self>) {

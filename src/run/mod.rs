@@ -4,6 +4,7 @@
 //! is ready at once, so one poll runs it to its end.
 
 pub mod fetch;
+pub mod few;
 mod identity;
 pub mod statement;
 pub mod variant;
@@ -18,9 +19,11 @@ use jpql_core::program::{Dialect, MutationProgram, Operand, Program, SelectProgr
 use jpql_core::wire::Wire;
 
 use self::fetch::Context;
+use self::few::Few;
 use self::statement::{Statement, row_count};
-use self::variant::{Ending, Variant, Variants};
+use self::variant::{Chosen, Ending, Variant, Variants};
 use crate::Error;
+use crate::connection::blocking::BlockingSession;
 use crate::connection::{Session, Work, begin, blocking, end};
 use crate::datum::{Datum, NULL};
 use crate::mapping::decode::{Decoded, Row, misfit};
@@ -48,11 +51,13 @@ pub enum Source {
     Failed(Error),
 }
 
+pub type Arguments = Few<Datum<'static>>;
+
 /// A program with its arguments and its paging.
 #[derive(Clone)]
 pub struct Request {
     pub source: Source,
-    pub arguments: Vec<Datum<'static>>,
+    pub arguments: Arguments,
     pub limit: Option<i64>,
     pub offset: Option<i64>,
 }
@@ -90,7 +95,24 @@ impl Runnable {
         Self { program, variants: Vec::new(), model: Some(model), needs }
     }
 
-    #[inline(always)]
+    #[inline]
+    fn variant(
+        &self,
+        position: usize,
+        sql: &Sql,
+        dialect: Dialect,
+        arguments: &[Datum<'_>],
+        ending: Ending,
+    ) -> Result<Chosen<'_>, Error> {
+        let template = sql
+            .get(dialect)
+            .ok_or_else(|| Error::query(format!("this query was not compiled for {}", dialect.name())))?;
+        Ok(match self.variants.get(position).and_then(|all| all.get(template, dialect, arguments, ending)) {
+            Some(variant) => Cow::Borrowed(variant),
+            None => Variant::render(template, dialect, arguments, ending).uncached(),
+        })
+    }
+
     fn statement<'a>(
         &'a self,
         position: usize,
@@ -99,14 +121,12 @@ impl Runnable {
         arguments: &'a [Datum<'a>],
         ending: Ending,
     ) -> Result<Statement<'a>, Error> {
-        let template = sql
-            .get(dialect)
-            .ok_or_else(|| Error::query(format!("this query was not compiled for {}", dialect.name())))?;
-        let variant = match self.variants.get(position) {
-            Some(variants) => variants.get(template, dialect, arguments, ending),
-            None => Cow::Owned(Variant::render(template, dialect, arguments, ending)),
-        };
-        Statement::new(variant, dialect, arguments)
+        Statement::new(self.variant(position, sql, dialect, arguments, ending)?, dialect, arguments)
+    }
+
+    #[inline]
+    fn verify_needs(&self, dialect: Dialect) -> Result<(), Error> {
+        if self.needs.is_empty() { Ok(()) } else { crate::needs::verify(&self.needs, dialect) }
     }
 
     #[inline]
@@ -139,7 +159,7 @@ impl Runnable {
 
 impl Request {
     #[inline]
-    pub fn new(source: Source, arguments: Vec<Datum<'static>>) -> Self {
+    pub fn new(source: Source, arguments: Arguments) -> Self {
         Self { source, arguments, limit: None, offset: None }
     }
 
@@ -168,12 +188,13 @@ impl Request {
         Ok((select.limit.as_ref().map(number).transpose()?, select.offset.as_ref().map(number).transpose()?))
     }
 
-    /// The limit and the offset to bind, if any. The caller's page lies within the query's own.
     #[inline]
-    fn page(&self, select: &SelectProgram, at_most: Option<u8>) -> Result<Option<[i64; 2]>, Error> {
-        if select.limit.is_none() && select.offset.is_none() && self.limit.is_none() && self.offset.is_none() {
-            return Ok(None);
-        }
+    fn is_paged(&self, select: &SelectProgram) -> bool {
+        select.limit.is_some() || select.offset.is_some() || self.limit.is_some() || self.offset.is_some()
+    }
+
+    /// The limit and the offset to bind. The caller's page lies within the query's own.
+    fn page(&self, select: &SelectProgram, at_most: Option<u8>) -> Result<[i64; 2], Error> {
         let (own_limit, own_offset) = self.own_page(select)?;
         let (limit, skipped) = (self.limit.unwrap_or(i64::MAX), row_count(&Datum::Int(self.offset.unwrap_or(0)))?);
         let remaining = own_limit.map_or(i64::MAX, |own| (own - skipped).max(0));
@@ -183,21 +204,42 @@ impl Request {
             .min(remaining)
             .min(at_most.map_or(i64::MAX, i64::from))
             .min(i64::MAX - offset);
-        Ok(Some([limit, offset]))
+        Ok([limit, offset])
     }
 
-    #[inline(always)]
+    #[inline]
+    fn unbound<'a>(&self, runnable: &'a Runnable, dialect: Dialect, at_most: Option<u8>) -> Result<Chosen<'a>, Error> {
+        let select = runnable.select()?;
+        runnable.verify_needs(dialect)?;
+        let ending = match at_most {
+            _ if self.is_paged(select) => Ending::Page,
+            Some(rows) if !select.is_by_key => Ending::Rows(rows),
+            _ => Ending::None,
+        };
+        runnable.variant(0, &select.sql, dialect, &self.arguments, ending)
+    }
+
+    /// Works in place, since moving a statement costs as much as building it.
+    #[inline]
+    fn bind<'a>(
+        &'a self,
+        statement: &mut Statement<'a>,
+        select: &SelectProgram,
+        dialect: Dialect,
+        at_most: Option<u8>,
+    ) -> Result<(), Error> {
+        statement.bind(dialect, &self.arguments)?;
+        if self.is_paged(select) {
+            statement.bind_page(self.page(select, at_most)?);
+        }
+        statement.first_row_only = at_most == Some(1);
+        Ok(())
+    }
+
     pub fn rows_statement(&self, dialect: Dialect, at_most: Option<u8>) -> Result<Statement<'_>, Error> {
         let runnable = self.runnable()?;
-        let select = runnable.select()?;
-        crate::needs::verify(&runnable.needs, dialect)?;
-        let page = self.page(select, at_most)?;
-        let ending = if page.is_some() { Ending::Page } else { at_most.map_or(Ending::None, Ending::Rows) };
-        let mut statement = runnable.statement(0, &select.sql, dialect, &self.arguments, ending)?;
-        if let Some(page) = page {
-            statement.page(page);
-        }
-        statement.has_one_row = at_most == Some(1);
+        let mut statement = Statement::of(self.unbound(runnable, dialect, at_most)?);
+        self.bind(&mut statement, runnable.select()?, dialect, at_most)?;
         Ok(statement)
     }
 
@@ -225,7 +267,7 @@ impl Request {
     /// [`load`](Self::load) without the cost of a future, which a query for one row would notice.
     pub fn load_blocking(
         &self,
-        session: &mut dyn Session,
+        session: &mut dyn BlockingSession,
         at_most: Option<u8>,
         sink: &mut dyn Sink,
     ) -> QueryResult<()> {
@@ -234,15 +276,16 @@ impl Request {
         if !select.fetches.is_empty() {
             return blocking::complete(self.load(session, at_most, sink));
         }
-        let context = &mut Context::new(runnable.model.clone());
-        let statement = &self.rows_statement(session.dialect(), at_most)?;
-        blocking::complete(session.fetch(statement, &mut |cells| sink.push(&mut Row { cells, context }, &select.shape)))
+        let (context, dialect) = (&mut Context::new(runnable.model.clone()), session.dialect());
+        let mut statement = Statement::of(self.unbound(runnable, dialect, at_most)?);
+        self.bind(&mut statement, select, dialect, at_most)?;
+        session.fetch_now(&statement, &mut |cells| sink.push(&mut Row { cells, context }, &select.shape))
     }
 
     pub async fn count(&self, session: &mut dyn Session) -> QueryResult<i64> {
         let runnable = self.runnable()?;
         let select = runnable.select()?;
-        crate::needs::verify(&runnable.needs, session.dialect())?;
+        runnable.verify_needs(session.dialect())?;
         let statement = runnable.statement(0, &select.sql, session.dialect(), &self.arguments, Ending::Count)?;
         let mut total = 0;
         session
@@ -256,7 +299,7 @@ impl Request {
 
     pub async fn execute(&self, session: &mut dyn Session) -> QueryResult<usize> {
         let runnable = self.runnable()?;
-        crate::needs::verify(&runnable.needs, session.dialect())?;
+        runnable.verify_needs(session.dialect())?;
         match runnable.mutation()? {
             MutationProgram { selection: None, steps } => {
                 let sql = steps.first().ok_or_else(misfit)?;
@@ -303,7 +346,7 @@ impl Request {
         };
         let statements: Vec<Option<String>> = match program {
             Program::Select(select) => {
-                let ending = if matches!(self.page(select, None), Ok(None)) { Ending::None } else { Ending::Page };
+                let ending = if self.is_paged(select) { Ending::Page } else { Ending::None };
                 let fetches =
                     select.fetches.iter().map(|fetch| text(&fetch.sql, &[Datum::List(Vec::new())], Ending::None));
                 std::iter::once(text(&select.sql, &self.arguments, ending)).chain(fetches).collect()

@@ -11,17 +11,18 @@ use jpql_core::program::{Bind, Dialect, Operand, Slot};
 use jpql_core::text::{DANGLING_ESCAPE, PatternSyntax, translate_pattern};
 use jpql_core::types::Scalar;
 
+use super::few::Few;
 use super::identity;
-use super::variant::Variant;
+use super::variant::{Chosen, Variant};
 use crate::Error;
 use crate::backend::{Driver, json};
 use crate::datum::{Datum, NULL};
 
 pub struct Statement<'a> {
-    pub variant: Cow<'a, Variant>,
-    values: Vec<Bound<'a>>,
-    /// Spares asking for a second row that cannot come.
-    pub has_one_row: bool,
+    pub variant: Chosen<'a>,
+    values: Few<Bound<'a>>,
+    /// Any further row is not wanted.
+    pub first_row_only: bool,
 }
 
 /// The value of one bind.
@@ -61,6 +62,7 @@ impl<'a> Bound<'a> {
         }
     }
 
+    #[inline]
     fn of(
         bind: &Bind,
         item: usize,
@@ -138,48 +140,54 @@ impl Debug for Bound<'_> {
 }
 
 impl<'a> Statement<'a> {
-    #[inline(always)]
-    pub fn new(variant: Cow<'a, Variant>, dialect: Dialect, arguments: &'a [Datum<'a>]) -> Result<Self, Error> {
-        Self::with_lookup(variant, dialect, |position| arguments.get(position).unwrap_or(NULL))
+    /// Still without its values.
+    #[inline]
+    pub fn of(variant: Chosen<'a>) -> Self {
+        Self { variant, values: Few::Many(Vec::new()), first_row_only: false }
     }
 
-    #[inline(always)]
-    pub fn with_lookup(
-        variant: Cow<'a, Variant>,
-        dialect: Dialect,
-        argument: impl Fn(usize) -> &'a Datum<'a>,
-    ) -> Result<Self, Error> {
-        let mut values = Vec::with_capacity(variant.texts.len().saturating_sub(1));
-        for (bind, item) in &variant.binds {
-            match bind {
-                Bind::Value { slot, scalar } => {
-                    values.push(Bound::plain(argument(slot.argument).part(slot.part), *scalar))
-                }
-                _ => values.push(Bound::of(bind, *item, dialect, &argument)?),
-            }
+    pub fn new(variant: Chosen<'a>, dialect: Dialect, arguments: &'a [Datum<'a>]) -> Result<Self, Error> {
+        let mut statement = Self::of(variant);
+        statement.bind(dialect, arguments)?;
+        Ok(statement)
+    }
+
+    pub fn plain(sql: String) -> Self {
+        Self::of(Variant::plain(sql).uncached())
+    }
+
+    #[inline]
+    pub fn bind(&mut self, dialect: Dialect, arguments: &'a [Datum<'a>]) -> Result<(), Error> {
+        let argument = |position: usize| arguments.get(position).unwrap_or(NULL);
+        let [(Bind::Value { slot, scalar }, _)] = *self.variant.binds else { return self.bind_each(dialect, argument) };
+        self.values = Few::One(Bound::plain(argument(slot.argument).part(slot.part), scalar));
+        Ok(())
+    }
+
+    pub fn bind_each(&mut self, dialect: Dialect, argument: impl Fn(usize) -> &'a Datum<'a>) -> Result<(), Error> {
+        let mut values = Vec::with_capacity(self.variant.texts.len().saturating_sub(1));
+        for (bind, item) in &self.variant.binds {
+            values.push(Bound::of(bind, *item, dialect, &argument)?);
         }
-        Ok(Self { variant, values, has_one_row: false })
-    }
-
-    pub fn plain(sql: String) -> Statement<'static> {
-        Statement { variant: Cow::Owned(Variant::plain(sql)), values: Vec::new(), has_one_row: false }
+        self.values = Few::Many(values);
+        Ok(())
     }
 
     /// Binds the limit and the offset that end a paged statement.
-    pub fn page(&mut self, numbers: [i64; 2]) {
+    pub fn bind_page(&mut self, numbers: [i64; 2]) {
         self.values.extend(numbers.map(|number| Bound::new(Held::Owned(Datum::Int(number)), Scalar::Long)));
     }
 
     pub fn into_owned(self) -> Statement<'static> {
-        let own = |value: Bound<'_>| Bound {
+        let own = |value: &Bound<'_>| Bound {
             held: Held::Owned(value.datum().clone().into_owned()),
             scalar: value.scalar,
             scale: value.scale,
             is_stored: value.is_stored,
             array_part: value.array_part,
         };
-        let values = self.values.into_iter().map(own).collect();
-        Statement { variant: Cow::Owned(self.variant.into_owned()), values, has_one_row: self.has_one_row }
+        let values = self.values.iter().map(own).collect();
+        Statement { variant: Cow::Owned(self.variant.into_owned()), values, first_row_only: self.first_row_only }
     }
 
     pub fn uses_own_functions(&self) -> bool {
@@ -224,14 +232,22 @@ fn walk<'b, B: Driver>(statement: &'b Statement<'_>, mut pass: AstPass<'_, 'b, B
     Ok(())
 }
 
-impl<B: Driver> QueryFragment<B> for Fragment<&Statement<'_>> {
-    fn walk_ast<'b>(&'b self, pass: AstPass<'_, 'b, B>) -> QueryResult<()> {
-        walk(self.0, pass)
-    }
-}
+/// The answers that diesel would otherwise get from two more walks over the statement.
+macro_rules! fragments {
+    ($($statement:ty),*) => {$(
+        impl<B: Driver> QueryFragment<B> for Fragment<$statement> {
+            fn walk_ast<'b>(&'b self, pass: AstPass<'_, 'b, B>) -> QueryResult<()> {
+                walk(&self.0, pass)
+            }
 
-impl<B: Driver> QueryFragment<B> for Fragment<Statement<'static>> {
-    fn walk_ast<'b>(&'b self, pass: AstPass<'_, 'b, B>) -> QueryResult<()> {
-        walk(&self.0, pass)
-    }
+            fn is_safe_to_cache_prepared(&self, _: &B) -> QueryResult<bool> {
+                Ok(self.0.variant.is_cached())
+            }
+
+            fn count_binds(&self, _: &B) -> QueryResult<usize> {
+                Ok(self.0.values.len())
+            }
+        }
+    )*};
 }
+fragments!(&Statement<'_>, Statement<'static>);

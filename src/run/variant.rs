@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
+use diesel::result::Error as DieselError;
 use jpql_core::program::{Bind, Condition, Dialect, Piece, Template};
 use jpql_core::types::Scalar;
 
@@ -25,24 +26,30 @@ pub enum Ending {
     Page,
 }
 
-#[derive(Clone, Default)]
+/// Borrowed from its statement's [`Variants`], or made for one run.
+pub type Chosen<'a> = Cow<'a, Arc<Variant>>;
+
+#[derive(Default)]
 pub struct Variant {
     /// The text before each bind, and then the text after the last.
     pub texts: Vec<String>,
     /// With the position of the item, for a list that is spread out.
     pub binds: Vec<(Bind, usize)>,
     pub key: Option<&'static TypeId>,
-    /// Shared with its clones, so that any of them can take it out of use.
-    is_cached: Option<Arc<AtomicBool>>,
+    is_cached: AtomicBool,
 }
 
 /// The variants of one statement so far: a list that only grows, and so needs no lock to be read.
 #[derive(Default)]
 pub struct Variants(OnceLock<Box<Entry>>);
 
+/// A bit for each of the template's conditions, and what else tells variants apart.
+#[derive(Clone, Copy, PartialEq)]
+struct Answers(u64, Dialect, Ending);
+
 struct Entry {
-    answers: (Dialect, u128, Ending),
-    variant: Variant,
+    answers: Answers,
+    variant: Arc<Variant>,
     next: Variants,
 }
 
@@ -55,6 +62,7 @@ struct Renderer<'a> {
     variant: Variant,
 }
 
+#[inline]
 fn holds(condition: Condition, arguments: &[Datum<'_>], ending: Ending) -> bool {
     let argument = |position: usize| arguments.get(position).unwrap_or(NULL);
     match condition {
@@ -67,7 +75,22 @@ fn holds(condition: Condition, arguments: &[Datum<'_>], ending: Ending) -> bool 
     }
 }
 
+impl Answers {
+    /// `None` for a statement that is not to be cached.
+    #[inline]
+    fn of(template: &Template, dialect: Dialect, arguments: &[Datum<'_>], ending: Ending) -> Option<Self> {
+        let mut bits = 0;
+        for (position, condition) in (0..).zip(&template.conditions) {
+            if holds(*condition, arguments, ending) {
+                bits |= 1u64.checked_shl(position).filter(|_| !matches!(condition, Condition::HasCustomItems(_)))?;
+            }
+        }
+        Some(Self(bits, dialect, ending))
+    }
+}
+
 impl Variants {
+    /// `None` where there is no room for another.
     #[inline]
     pub fn get(
         &self,
@@ -75,30 +98,30 @@ impl Variants {
         dialect: Dialect,
         arguments: &[Datum<'_>],
         ending: Ending,
-    ) -> Cow<'_, Variant> {
-        let render = || Variant::render(template, dialect, arguments, ending);
-        let mut answers = 0u128;
-        for (position, condition) in template.conditions.iter().enumerate() {
-            if holds(*condition, arguments, ending) {
-                if position >= 128 || matches!(condition, Condition::HasCustomItems(_)) {
-                    return Cow::Owned(render());
-                }
-                answers |= 1 << position;
-            }
+    ) -> Option<&Arc<Variant>> {
+        let answers = Answers::of(template, dialect, arguments, ending)?;
+        match self.0.get() {
+            Some(first) if first.answers == answers => Some(&first.variant),
+            _ => self.find_or_add(answers, template, arguments),
         }
-        let (answers, mut variants) = ((dialect, answers, ending), self);
-        let mut of_dialect = 0;
+    }
+
+    fn find_or_add(&self, answers: Answers, template: &Template, arguments: &[Datum<'_>]) -> Option<&Arc<Variant>> {
+        let Answers(_, dialect, ending) = answers;
+        let new = || {
+            let variant = Variant::render(template, dialect, arguments, ending).cached();
+            Box::new(Entry { answers, variant, next: Self::default() })
+        };
+        let (mut variants, mut of_dialect) = (self, 0);
         while of_dialect < MAX_VARIANTS {
-            let entry = variants
-                .0
-                .get_or_init(|| Box::new(Entry { answers, variant: render().cached(), next: Self::default() }));
+            let entry = variants.0.get_or_init(new);
             if entry.answers == answers {
-                return Cow::Borrowed(&entry.variant);
+                return Some(&entry.variant);
             }
-            of_dialect += usize::from(entry.answers.0 == dialect);
+            of_dialect += usize::from(entry.answers.1 == dialect);
             variants = &entry.next;
         }
-        Cow::Owned(render())
+        None
     }
 }
 
@@ -128,24 +151,25 @@ impl Variant {
     }
 
     /// PostgreSQL fixes the types of a statement's binds, so one with untyped arguments is keyed by text and types.
-    pub fn cached(self) -> Self {
+    pub fn cached(self) -> Arc<Self> {
         let is_typed = !self.binds.iter().any(|(bind, _)| matches!(bind, Bind::Value { scalar: Scalar::Unknown, .. }));
-        Self { key: is_typed.then(identity::take).flatten(), is_cached: Some(Arc::new(true.into())), ..self }
+        Arc::new(Self { key: is_typed.then(identity::take).flatten(), is_cached: true.into(), ..self })
+    }
+
+    pub fn uncached(self) -> Chosen<'static> {
+        Cow::Owned(Arc::new(self))
     }
 
     #[inline]
     pub fn is_cached(&self) -> bool {
-        self.is_cached.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+        self.is_cached.load(Ordering::Relaxed)
     }
 
-    /// What to call if loading its rows fails on a blocking connection. MariaDB's C client hangs when it runs a prepared
-    /// statement again that once failed among its rows, and diesel cannot forget one, so it is prepared anew from then on.
-    pub fn on_failure(&self, dialect: Dialect) -> impl FnOnce(&diesel::result::Error) + use<> {
-        let flag = self.is_cached.as_ref().filter(|_| matches!(dialect, Dialect::Mysql | Dialect::Mariadb)).cloned();
-        move |error| {
-            if let (Some(flag), diesel::result::Error::DatabaseError(..)) = (flag, error) {
-                flag.store(false, Ordering::Relaxed);
-            }
+    /// Loading its rows failed on a blocking connection. MariaDB's C client hangs when it runs a prepared statement
+    /// again that once failed among its rows, and diesel cannot forget one, so it is prepared anew from then on.
+    pub fn failed(&self, dialect: Dialect, error: &DieselError) {
+        if matches!((dialect, error), (Dialect::Mysql | Dialect::Mariadb, DieselError::DatabaseError(..))) {
+            self.is_cached.store(false, Ordering::Relaxed);
         }
     }
 

@@ -79,10 +79,9 @@ impl Inserter {
                 };
                 let (count, cached) =
                     BATCHES.into_iter().zip(&self.batches).find(|(count, _)| fits(*count)).ok_or_else(misfit)?;
-                (
-                    count,
-                    Statement::with_lookup(cached.get(dialect, template(InsertRows::Values(count)))?, dialect, cell)?,
-                )
+                let mut statement = Statement::of(cached.get(dialect, template(InsertRows::Values(count)))?);
+                statement.bind_each(dialect, cell)?;
+                (count, statement)
             };
             match insert.generated {
                 Some(_) => generate(&statement, count, &mut keys, session).await?,

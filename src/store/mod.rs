@@ -4,7 +4,7 @@ mod insert;
 mod relation;
 
 use std::borrow::Cow;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use diesel::QueryResult;
 use diesel::connection::LoadConnection;
@@ -22,12 +22,12 @@ use crate::backend::DIALECTS;
 use crate::connection::{Executor, Job, Session, Task, Work, begin, blocking, end};
 use crate::datum::Datum;
 use crate::mapping::decode::Decode;
-use crate::mapping::encode::{self, Encoder, Members};
+use crate::mapping::encode::{Encode, Encoder, Members};
 use crate::mapping::{Descriptor, Entity, Persistent};
 use crate::query::Loading;
 use crate::run::statement::Statement;
-use crate::run::variant::{Ending, Variant};
-use crate::run::{Request, Runnable, Source};
+use crate::run::variant::{Chosen, Ending, Variant};
+use crate::run::{Arguments, Request, Runnable, Source};
 use crate::unit::{Closure, refusal, schema_error};
 use crate::{Backend, Error, ErrorKind, Select};
 
@@ -56,14 +56,14 @@ struct RelationStore {
 
 /// A statement without branches, in each dialect.
 #[derive(Default)]
-struct Cached([OnceLock<Option<Variant>>; 4]);
+struct Cached([OnceLock<Option<Arc<Variant>>>; 4]);
 
 /// A query on the class, in which `E` is its name.
 #[derive(Default)]
 struct Lazy(OnceLock<Result<Runnable, Error>>);
 
 impl Cached {
-    fn get(&self, dialect: Dialect, template: impl FnOnce() -> Option<Template>) -> Result<Cow<'_, Variant>, Error> {
+    fn get(&self, dialect: Dialect, template: impl FnOnce() -> Option<Template>) -> Result<Chosen<'_>, Error> {
         let render = || Some(Variant::render(&template()?, dialect, &[], Ending::None).cached());
         self.0[dialect as usize]
             .get_or_init(render)
@@ -80,6 +80,7 @@ impl Cached {
 }
 
 impl Store {
+    #[inline]
     fn of(descriptor: &'static Descriptor) -> Result<&'static Self, Error> {
         descriptor.store.get_or_init(|| Self::new(descriptor).map(Box::new)).as_deref().map_err(Error::clone)
     }
@@ -104,6 +105,7 @@ impl Store {
         })
     }
 
+    #[inline]
     fn compiled(&self, lazy: &'static Lazy, text: impl FnOnce() -> String) -> Result<&'static Runnable, Error> {
         let compile = || {
             let text = text();
@@ -180,14 +182,16 @@ fn collection_rows<'a>(
     members.into_iter().zip(0..).map(row).collect()
 }
 
+#[inline]
 fn source(runnable: Result<&'static Runnable, Error>) -> Source {
     runnable.map_or_else(Source::Failed, Source::Static)
 }
 
+#[inline]
 fn finding<E: Entity>(key: &E::Key) -> Loading<E::Any, Option<E::Any>> {
     let text = || "SELECT found FROM E found WHERE found = ?1".to_owned();
     let runnable = Store::of(E::descriptor()).and_then(|store| store.compiled(&store.find, text));
-    Select::<_>::new(Request::new(source(runnable), vec![encode::as_argument(key)]), E::Any::decode).one(Some(1))
+    Select::<_>::new(Request::new(source(runnable), Arguments::One(key.argument())), E::Any::decode).one(Some(1))
 }
 
 /// The entity with this key, or [`NotFound`](DieselError::NotFound).

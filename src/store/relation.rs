@@ -1,8 +1,7 @@
 //! Loads one relation for many owners that are already at hand.
 
-use std::collections::HashMap;
-
 use diesel::QueryResult;
+use foldhash::HashMap;
 
 use super::{RelationStore, Store, source};
 use crate::connection::{Executor, Job, Session, Work};
@@ -12,7 +11,7 @@ use crate::mapping::encode::{self, Encode, Encoder};
 use crate::mapping::{Element, Entity, Persistent};
 use crate::relation::{Fetched, Shared};
 use crate::run::fetch::Context;
-use crate::run::{Request, Runnable};
+use crate::run::{Arguments, Request, Runnable};
 use crate::{Error, Many, ManyMap, One, Ref, Select};
 
 type Field<'f, P, R> = &'f (dyn Fn(&mut <P as Persistent>::Entity) -> &mut R + Sync);
@@ -78,7 +77,8 @@ async fn by_key<E: Entity>(
     keys: Vec<Datum<'static>>,
     session: &mut dyn Session,
 ) -> QueryResult<HashMap<Key, E::Any>> {
-    let mut loading = Select::<_>::new(Request::new(source(runnable), vec![Datum::List(keys)]), E::Any::decode).all();
+    let mut loading =
+        Select::<_>::new(Request::new(source(runnable), Arguments::One(Datum::List(keys))), E::Any::decode).all();
     loading.start(session).await?;
     Ok(loading.finish()?.into_iter().map(|entity| (encode::key_argument(&entity).key(), entity)).collect())
 }
@@ -105,9 +105,8 @@ async fn fetch_references<P: Persistent, R, T: Entity>(
     reference: fn(&mut R) -> Option<&mut Ref<T>>,
     session: &mut dyn Session,
 ) -> QueryResult<()> {
-    let keys = owners
-        .iter_mut()
-        .filter_map(|owner| reference(field(owner.__entity_mut())).map(|found| encode::as_argument(&found.key)));
+    let keys =
+        owners.iter_mut().filter_map(|owner| reference(field(owner.__entity_mut())).map(|found| found.key.argument()));
     let keys: HashMap<Key, Datum<'static>> = keys.map(|key| (key.key(), key)).collect();
     if keys.is_empty() {
         return Ok(());
@@ -118,7 +117,7 @@ async fn fetch_references<P: Persistent, R, T: Entity>(
     let targets: HashMap<Key, Fetched> = targets.into_iter().map(|(key, target)| (key, Fetched::of(target))).collect();
     for owner in owners {
         if let Some(found) = reference(field(owner.__entity_mut())) {
-            found.target = targets.get(&encode::as_argument(&found.key).key()).cloned().unwrap_or_default();
+            found.target = targets.get(&found.key.argument().key()).cloned().unwrap_or_default();
         }
     }
     Ok(())

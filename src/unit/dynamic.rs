@@ -20,7 +20,7 @@ use crate::mapping::argument::{Argument, Given, as_list};
 use crate::mapping::basic::static_text;
 use crate::mapping::decode::{Decode, Decoded, Row, fits};
 use crate::query::{counting, executing, row_count};
-use crate::run::{Request, Runnable, Source};
+use crate::run::{Arguments, Request, Runnable, Source};
 use crate::{Backend, Error, Select};
 
 /// A query that [`Unit::query`] has checked. A mistake in its arguments is reported when it runs.
@@ -89,7 +89,7 @@ impl Unit {
             .map_err(|refused| refusal(text, refused))?;
         let runnable = Arc::new(Runnable::uncached(compiled.program, Arc::clone(&unit.model), compiled.needs));
         let count = compiled.parameters.len();
-        let request = Request::new(Source::Dynamic(Arc::clone(&runnable)), vec![Datum::Null; count]);
+        let request = Request::new(Source::Dynamic(Arc::clone(&runnable)), Arguments::Many(vec![Datum::Null; count]));
         let checked = Arc::new(Checked { unit, runnable, parameters: compiled.parameters, result: compiled.result });
         Ok(DynamicQuery { request, checked, bound: vec![false; count] })
     }
@@ -322,7 +322,7 @@ impl Debug for DynamicQuery {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("DynamicQuery")
             .field("row_type", &self.row_type())
-            .field("arguments", &self.request.arguments)
+            .field("arguments", &&*self.request.arguments)
             .finish()
     }
 }

@@ -76,7 +76,7 @@ async fn compare<'t>(
     session: &mut dyn Session,
 ) -> QueryResult<Vec<&'t TableDefinition>> {
     let dialect = session.dialect();
-    let query = Variant::render(&columns_query(dialect), dialect, &[], Ending::None);
+    let query = Variant::render(&columns_query(dialect), dialect, &[], Ending::None).uncached();
     let (mut missing, mut problems) = (Vec::new(), Vec::new());
     for table in tables.as_ref().map_err(Error::clone)? {
         let arguments =

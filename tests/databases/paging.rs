@@ -8,6 +8,33 @@ use crate::shop::{Colour, Item, stock};
 use crate::support::{Backend, Conn, Database, Outcome, Watch, assert_refused};
 
 on_every_backend!(pages_and_counts, twenty_filters_keep_the_statement_cache_bounded;
+    #[tokio::test(flavor = "multi_thread", worker_threads = 1)]
+    async fn a_look_up_by_key_needs_no_limit_even_if_the_key_repeats() -> Outcome {
+        #[derive(Entity)]
+        struct Twin {
+            #[jpql(id)]
+            id: i32,
+            age: i32,
+        }
+
+        let database = Database::empty(BACKEND)?;
+        database.execute("CREATE TABLE twins (id INTEGER, age INTEGER); INSERT INTO twins VALUES (1, 9), (1, 9)")?;
+        let conn = &mut database.connect::<Blocking>()?;
+        let watch = Watch::on(conn);
+        let by_key = jpql!("SELECT t.age FROM Twin t WHERE t.age > 0 AND t.id = :id", id = 1);
+        assert_eq!(by_key.clone().first(conn)?, 9);
+        assert_eq!(jpql::find::<Twin>(conn, 1)?.age, 9);
+        assert_refused(by_key.clone().single(conn), ErrorKind::TooManyRows, "more than one row");
+        assert_eq!(jpql!("SELECT t.age FROM Twin t WHERE t.age > 0 OR t.id = 1").first(conn)?, 9);
+        let limited: Vec<bool> = watch.statements().iter().map(|sql| sql.contains("LIMIT")).collect();
+        assert_eq!(limited, [false, false, false, true]);
+
+        let conn = &mut <Async as diesel_async::AsyncConnection>::establish(database.url()).await?;
+        assert_eq!(by_key.clone().first(conn).await?, 9);
+        assert_refused(by_key.single(conn).await, ErrorKind::TooManyRows, "more than one row");
+        Ok(())
+    }
+
     #[test]
     fn a_folded_filter_uses_its_index() -> Outcome {
         use diesel::RunQueryDsl;
@@ -33,6 +60,32 @@ on_every_backend!(pages_and_counts, twenty_filters_keep_the_statement_cache_boun
         Ok(())
     }
 );
+
+/// SQLite asks its authorizer each time that it compiles a statement.
+#[test]
+fn sqlite_compiles_a_look_up_once_even_after_analyze() -> Outcome {
+    use std::sync::Arc;
+    use std::sync::atomic::{AtomicUsize, Ordering};
+
+    use diesel::sqlite::AuthorizerDecision;
+
+    let database = Database::empty(Backend::Sqlite)?;
+    stock(&mut database.connect::<diesel::SqliteConnection>()?, 200)?;
+    database.execute("CREATE INDEX by_stock ON items (stock); ANALYZE")?;
+    let conn = &mut database.connect::<diesel::SqliteConnection>()?;
+    let questions = Arc::new(AtomicUsize::new(0));
+    let counter = Arc::clone(&questions);
+    conn.on_authorize(move |_| {
+        counter.fetch_add(1, Ordering::Relaxed);
+        AuthorizerDecision::Allow
+    });
+    for id in 1..4 {
+        let query = jpql!("SELECT i.id FROM Item i WHERE i.stock = :stock", stock = id * 10);
+        assert_eq!(query.load(conn)?, [i64::from(id)]);
+        assert_eq!(questions.swap(0, Ordering::Relaxed) > 0, id == 1);
+    }
+    Ok(())
+}
 
 /// A line of EXPLAIN, whatever the backend calls it.
 struct Plan(String);

@@ -1,11 +1,13 @@
 //! `load_iter` and `load_stream`.
 
 use diesel::Connection;
+use diesel_async::sync_connection_wrapper::SyncConnectionWrapper;
+use futures_util::{StreamExt, TryStreamExt};
 use jpql::ErrorKind;
 use jpql::prelude::*;
 
 use crate::shop::{Item, Maker, all_items, stock};
-use crate::support::{Database, Outcome, assert_refused};
+use crate::support::{Backend, Database, Outcome, assert_refused, assert_rejected};
 
 for_every_backend! {
     #[test]
@@ -31,11 +33,35 @@ for_every_backend! {
     }
 }
 
+/// The runtime has one thread, on which diesel-async panics if its running task is dropped.
+#[tokio::test]
+async fn an_async_sqlite_stream_can_be_left_at_any_row() -> Outcome {
+    use diesel_async::AsyncConnection;
+
+    let database = Database::empty(Backend::Sqlite)?;
+    let items = stock(&mut database.connect::<diesel::SqliteConnection>()?, 2000)?;
+    let conn = &mut SyncConnectionWrapper::<diesel::SqliteConnection>::establish(database.url()).await?;
+    for wanted in [0, 1, 128, 129, 1999, 2000, 2001] {
+        let rows: Vec<Item> = all_items().load_stream(conn).await?.take(wanted).try_collect().await?;
+        assert_eq!(rows, items[..wanted.min(items.len())]);
+        // This needs the connection to itself.
+        conn.set_prepared_statement_cache_size(diesel::connection::CacheSize::Unbounded);
+    }
+    assert_eq!(all_items().limit(0).load_stream(conn).await?.count().await, 0);
+
+    let overflowing = jpql!("SELECT i.id * :factor FROM Item i ORDER BY i.id", factor = i64::MAX / 300);
+    let products: Vec<_> = overflowing.load_stream(conn).await?.collect().await;
+    assert_eq!(products.iter().map(Result::is_ok).collect::<Vec<_>>(), [vec![true; 300], vec![false]].concat());
+
+    let unknown = jpql!("SELECT i.id FROM Item i WHERE FUNCTION('no_such_function', i.id) = 1");
+    assert_rejected(unknown.load_stream(conn).await.map(drop));
+    Ok(())
+}
+
 /// Peak memory is a whole process's, so each test runs itself again as a child, which reads `JPQL_STREAM_ROWS`.
 #[cfg(target_os = "linux")]
 mod memory {
     use super::*;
-    use crate::support::Backend;
 
     /// A view of a million rows.
     #[derive(Entity)]
@@ -72,10 +98,7 @@ mod memory {
         Ok(())
     }
 
-    #[cfg(feature = "postgres")]
     fn sum_of_stream<C: jpql::AsyncConnection<V>, V>(url: &str, rows: i64) -> Outcome<i64> {
-        use futures_util::TryStreamExt;
-
         tokio::runtime::Runtime::new()?.block_on(async {
             let mut conn = C::establish(url).await?;
             let stream = numbers(rows).load_stream(&mut conn).await?;
@@ -94,16 +117,9 @@ mod memory {
         })
     }
 
-    /// diesel-async's own `load` for SQLite keeps every row, so this is how an async program streams there.
     #[test]
-    fn sqlite_iterator_on_an_async_connection() -> Outcome {
-        type Async = diesel_async::sync_connection_wrapper::SyncConnectionWrapper<diesel::SqliteConnection>;
-        assert_flat(Backend::Sqlite, |url, rows| {
-            tokio::runtime::Runtime::new()?.block_on(async {
-                let mut conn = <Async as diesel_async::AsyncConnection>::establish(url).await?;
-                conn.spawn_blocking(move |conn| Ok(sum(numbers(rows).load_iter(conn)?))).await?
-            })
-        })
+    fn sqlite_stream() -> Outcome {
+        assert_flat(Backend::Sqlite, sum_of_stream::<SyncConnectionWrapper<diesel::SqliteConnection>, _>)
     }
 
     #[cfg(feature = "postgres")]

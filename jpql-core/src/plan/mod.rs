@@ -15,6 +15,7 @@ use crate::check::{self, Checked, Statement};
 use crate::expr::{Node, Op};
 use crate::model::TableName;
 use crate::program::{Cell, Operand};
+use crate::syntax::ast::Comparison;
 use crate::types::{Identity, Tag};
 
 struct Planner<'a> {
@@ -73,6 +74,7 @@ impl Planner<'_> {
             retrieval.select.order.iter().for_each(|(key, _)| drop(self.cell(key, &mut outputs)));
         }
         let select = Select { limit: None, offset: None, ..self.select(&retrieval.select, &outputs) };
+        let is_by_key = self.is_by_key(&retrieval.select);
         let fetches = retrieval.fetches.iter().map(|fetch| {
             self.next_alias = 0;
             self.subqueries.clear();
@@ -83,7 +85,23 @@ impl Planner<'_> {
         });
         let (limit, offset) =
             (retrieval.select.limit.as_ref().map(operand), retrieval.select.offset.as_ref().map(operand));
-        Retrieval { fetches: fetches.collect(), with, select, shape, limit, offset }
+        Retrieval { fetches: fetches.collect(), with, select, shape, limit, offset, is_by_key }
+    }
+
+    /// Whether it reads one entity, and fixes each column of its key.
+    fn is_by_key(&self, select: &check::Select) -> bool {
+        let [source] = *select.sources else { return false };
+        let check::Relation::Entity(entity) = &self.sources[source].relation else { return false };
+        let terms: Vec<check::Expr> = select.filter.iter().flat_map(|term| term.clone().split(&Op::And)).collect();
+        entity.class.key.iter().all(|key| {
+            let is_key = |side: &check::Expr| side.leaf() == Some(&check::Leaf::Column(source, Arc::clone(key)));
+            let is_given = |side: &check::Expr| matches!(side.node, Node::Argument(_) | Node::Constant(_));
+            terms.iter().any(|term| {
+                term.op() == Some(&Op::Compare(Comparison::Equal))
+                    && term.operands().iter().any(is_key)
+                    && term.operands().iter().any(is_given)
+            })
+        })
     }
 
     /// The result column for `expr`, which is added unless an equal one is there.

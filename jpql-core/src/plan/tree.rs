@@ -24,6 +24,7 @@ pub struct Retrieval {
     pub shape: Shape,
     pub limit: Option<Operand>,
     pub offset: Option<Operand>,
+    pub is_by_key: bool,
     pub fetches: Vec<(Select, Vec<Cell>, Shape)>,
 }
 

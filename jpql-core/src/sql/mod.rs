@@ -47,6 +47,7 @@ pub fn program(plan: &Plan, dialects: &[Dialect]) -> Result<Program, TooLarge> {
                 shape: retrieval.shape.clone(),
                 limit: retrieval.limit.clone(),
                 offset: retrieval.offset.clone(),
+                is_by_key: retrieval.is_by_key,
                 fetches: fetches.collect::<Result<_, _>>()?,
             })
         }

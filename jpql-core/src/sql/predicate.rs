@@ -64,6 +64,9 @@ impl Writer {
             Op::Compare(_) | Op::Between | Op::Differs | Op::Quantified { .. } if negated => {
                 self.negation(expr, needed)
             }
+            Op::Compare(Comparison::Equal) if let Some(form) = self.rules.lookup(operands) => {
+                self.group(Level::Predicate, needed, |writer| writer.form(form, &[&operands[0], &operands[1]]));
+            }
             Op::Compare(comparison) => self.infix(operands, &[&format!(" {comparison} ")], *comparison, needed),
             Op::Between => self.infix(operands, &[" BETWEEN ", " AND "], Comparison::Less, needed),
             Op::Differs => self.differs(operands, needed),

@@ -53,6 +53,11 @@ pub(super) trait Rules {
     /// The form of an operation, where it is not the standard's.
     fn operation(&self, op: &Op, expr: &Expr) -> Option<String>;
 
+    /// The predicate that tests a column and an argument for equality, where it is not the standard's.
+    fn lookup(&self, _operands: &[Expr]) -> Option<&'static str> {
+        None
+    }
+
     /// The text before the left operand, between the two, and after the right one.
     fn arithmetic(&self, operator: Operator, scalar: Scalar) -> Option<[String; 3]>;
 

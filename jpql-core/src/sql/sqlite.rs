@@ -11,7 +11,7 @@ use crate::model::Column;
 use crate::plan::{Expr, Leaf};
 use crate::program::Bind;
 use crate::syntax::ast::{Comparison, Operator, TrimSide};
-use crate::types::Scalar;
+use crate::types::{Identity, Scalar};
 
 pub(super) struct Sqlite;
 
@@ -114,6 +114,21 @@ impl Rules for Sqlite {
             Op::Compare(_) | Op::Between => return indexable_range(op, operands),
             _ => return None,
         })
+    }
+
+    /// After ANALYZE, SQLite compiles a statement anew for each bare parameter that it could look up in an index's
+    /// samples. That pays for ranges, and for flags and enums, whose values are uneven and choose partial indexes.
+    fn lookup(&self, operands: &[Expr]) -> Option<&'static str> {
+        let is_spread = |column: &Expr| {
+            matches!(column.leaf(), Some(Leaf::Column(..)))
+                && column.ty.scalar != Scalar::Bool
+                && matches!(column.ty.identity, Identity::Plain | Identity::Known(_) | Identity::Newtype(_))
+        };
+        match operands {
+            [column, Expr { node: Node::Argument(_), .. }] if is_spread(column) => Some("[0] = +[1]"),
+            [Expr { node: Node::Argument(_), .. }, column] if is_spread(column) => Some("+[0] = [1]"),
+            _ => None,
+        }
     }
 
     fn arithmetic(&self, operator: Operator, scalar: Scalar) -> Option<[String; 3]> {

@@ -13,7 +13,7 @@ use diesel::sqlite::{Sqlite, SqliteType, SqliteValue};
 use jpql_core::sql::fits_sqlite;
 use jpql_core::types::Scalar;
 
-use super::{BindsArrays, Driver, Pass, Read, json, unbindable, verify_range, whole_number};
+use super::{BindsArrays, Column, Driver, Pass, Read, json, unbindable, verify_range, whole_number};
 use crate::datum::{Datum, Fraction};
 use crate::run::statement::Bound;
 
@@ -72,12 +72,12 @@ impl Driver for Sqlite {
     }
 
     #[inline]
-    fn usual_integer(value: &mut Value<'_>) -> Option<i64> {
+    fn usual_integer(value: &mut Value<'_>, _: Column<'_>) -> Option<i64> {
         (value.value_type() == Some(SqliteType::Long)).then(|| value.read_long())
     }
 
     #[inline]
-    fn usual_float(value: &mut Value<'_>) -> Option<f64> {
+    fn usual_float(value: &mut Value<'_>, _: Column<'_>) -> Option<f64> {
         matches!(value.value_type(), Some(SqliteType::Double | SqliteType::Long)).then(|| value.read_double())
     }
 
@@ -90,15 +90,16 @@ impl Driver for Sqlite {
         }
     }
 
-    fn float(mut value: Value<'_>) -> Read<f64> {
-        match Self::usual_float(&mut value) {
-            Some(number) => Ok(number),
-            None => Err(describe(&as_stored(value)?)),
+    fn float(value: Value<'_>) -> Read<f64> {
+        match as_stored(value)? {
+            Datum::Float(number) => Ok(number),
+            Datum::Int(number) => Ok(number as f64),
+            other => Err(describe(&other)),
         }
     }
 
     #[inline]
-    fn text(value: Value<'_>) -> Read<String> {
+    fn text(value: Value<'_>, _: Column<'_>) -> Read<String> {
         match value.value_type() {
             Some(SqliteType::Text) => read_text(value),
             _ => Err(describe(&as_stored(value)?)),
