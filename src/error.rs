@@ -15,7 +15,7 @@ pub struct Error(Box<(ErrorKind, String)>);
 /// What went wrong, for [`Error::kind`].
 ///
 #[doc = include_str!("../docs/api/error.md")]
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ErrorKind {
     /// A query that was built at run time is wrong, or cannot run in the way it was asked to.
