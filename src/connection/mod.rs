@@ -45,6 +45,22 @@ pub trait Executor<Via> {
     fn __run<'c, J: Job + 'c>(&'c mut self, job: J) -> Self::Output<'c, J::Output>;
 }
 
+/// Holds for no type. With a single implementation to try, rustc would report a wrong connection twice: for a method's
+/// argument, and for its result.
+#[cfg(not(feature = "async"))]
+#[diagnostic::do_not_recommend]
+impl<C: via::NoConnection<Via>, Via> Executor<via::Async<Via>> for C {
+    type Backend = ();
+    type Output<'c, T: 'c>
+        = QueryResult<T>
+    where
+        C: 'c;
+
+    fn __run<'c, J: Job + 'c>(&'c mut self, job: J) -> QueryResult<J::Output> {
+        job.finish()
+    }
+}
+
 /// One call of the API. The work is kept apart from the result, so that it need not be generic.
 pub trait Job: Send + Sized {
     type Output;
@@ -147,8 +163,9 @@ fn lacks_function(error: &DieselError) -> bool {
 /// The values of `Via`.
 pub mod via {
     pub struct Blocking<Via>(Via);
-    #[cfg(feature = "async")]
     pub struct Async<Via>(Via);
+    #[cfg(not(feature = "async"))]
+    pub trait NoConnection<Via> {}
     /// A connection to a server, however it is wrapped.
     pub struct Server;
     /// SQLite needs the connection itself, to register functions on.
