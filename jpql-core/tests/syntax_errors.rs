@@ -20,6 +20,8 @@ fn habits_of_other_languages_are_recovered_from() {
         ("FROM M m WHERE m.a = «\"Quark\"»", "`'Quark'`"),
         ("FROM M m WHERE m.a = «‘it is’»", "`'it is'`"),
         ("FROM M m WHERE m.a = «“x”»", "curly"),
+        ("FROM M m WHERE m.a = «‘Quark's’»", "`'Quark''s'`"),
+        ("FROM M m WHERE m.a = «‘it’s’»", "`'it’s'`"),
         ("SELECT m.«`a`» FROM M m", "backticks"),
         ("FROM «\"M\"» m", "a name needs no quotes"),
         ("FROM M m WHERE m.a = {d «\"2020-01-01\"»}", "double quotes"),
@@ -69,6 +71,41 @@ fn misspelt_keywords_are_named() {
         check(marked, &format!("did you mean `{keyword}`?"), false);
     }
     check("SELECT line.a FROM Item line «line».a = 1", "missing before this", false);
+}
+
+#[test]
+fn phrases_of_other_languages_are_named() {
+    for (marked, hint) in [
+        ("FROM M m WHERE m.a.«size»() > 1", "`SIZE(…)`"),
+        ("FROM M m WHERE m.a.«is_empty»()", "`IS EMPTY`"),
+        ("FROM M m WHERE (m.«getTitle»() = 'a')", "the field itself"),
+        ("SELECT com.example.«Summary»(m.a) FROM M m", "`NEW` before"),
+        ("SELECT Summary«::»new(m.a) FROM M m", "`NEW Name(…)`"),
+        ("SELECT NEW Summary «{» a } FROM M m", "AS field"),
+        ("FROM M m WHERE m.a = Genre«::»News", "write `.`"),
+        ("FROM M m WHERE m.a«::»text = 'a'", "CAST"),
+        ("FROM M m WHERE m.a > CURRENT_DATE - «INTERVAL» '1' DAY", "date arithmetic"),
+        ("FROM M m WHERE m.a > CURRENT_DATE - 7 «day»", "date arithmetic"),
+        ("FROM M m WHERE m.a = «$»{a}", "`:name`"),
+        ("FROM M m WHERE m.a = «{»title}", "`:title`"),
+        ("FROM M m WHERE m.a = «%»s", "`:name`"),
+        ("FROM M m WHERE m.a = «?#{»[0]}", "plain parameter"),
+        ("FROM M m WHERE m.a IS NOT «None»", "`NULL`"),
+        ("FROM M m WHERE :a IN «elements»(m.a)", "MEMBER OF"),
+        ("FROM M m WHERE m.a «CONTAINS» :a", "MEMBER OF"),
+        ("FROM M m WHERE m «instanceof» N", "`TYPE(x) = Subclass`"),
+        ("FROM M m LEFT «FETCH» JOIN m.a", "`JOIN FETCH`"),
+        ("FROM M m «SORT» BY m.a", "`ORDER BY`"),
+        ("FROM M m «FOR» UPDATE", "`version`"),
+        ("FROM M m «/»/ all", "`-- …`"),
+        ("FROM M m WHERE m.a = 1 /«/» one", "`-- …`"),
+        ("SELECT m.a AS «'A'» FROM M m", "no quotes"),
+        ("SELECT DISTINCT «ON» (m.a) m FROM M m", "ROW_NUMBER"),
+        ("UPDATE M m SET m.a «+»= 1", "repeat the field"),
+        ("UPDATE M m SET m.a = 1 «RETURNING» m.b", "a SELECT afterwards"),
+    ] {
+        check(marked, hint, false);
+    }
 }
 
 #[test]

@@ -65,12 +65,41 @@ fn every_form_nests_to_the_limit() {
         // An item's name stands for a copy of it in SQL, so these double at each level.
         let outcome = compiles(&nested(core, MAX_DEPTH - 1));
         match after.contains("BY a") {
-            true => assert!(outcome.unwrap_err().contains("repeat these subqueries"), "{after}"),
+            true => assert!(outcome.unwrap_err().contains("repeat parts"), "{after}"),
             false => assert_eq!(outcome, Ok(()), "{before}"),
         }
         assert!(compiles(&nested(core, MAX_DEPTH + 1)).unwrap_err().contains("128 levels"), "{before}");
         assert!(compiles(&nested("m.slip", MAX_DEPTH - 1)).unwrap_err().contains("no field `slip`"), "{before}");
     }
+}
+
+#[test]
+fn a_guessed_type_is_guessed_once() {
+    let depth = MAX_DEPTH - 1;
+    let query = format!("FROM Movie m WHERE {}TRUE{}", "FUNCTION('f', ".repeat(depth), ") IN :list".repeat(depth));
+    assert_eq!(compiles(&query), Ok(()));
+}
+
+#[test]
+fn copies_of_a_long_expression_count_against_one_budget() {
+    let long = format!("m.id{}", " + m.id".repeat(1_000));
+    for (start, link, end) in [
+        (format!("SELECT {long} AS a FROM Movie m ORDER BY a"), ", a", ""),
+        (format!("SELECT {long} AS a FROM Movie m GROUP BY a"), ", a", ""),
+        (format!("FROM Movie n WHERE (SELECT m FROM Movie m WHERE {long} = 1) IN (n"), ", n", ")"),
+    ] {
+        assert_eq!(compiles(&format!("{start}{link}{end}")), Ok(()));
+        let error = compiles(&format!("{start}{}{end}", link.repeat(100))).unwrap_err();
+        assert_eq!(error.matches("repeat parts of this query").count(), 1, "{error}");
+    }
+}
+
+#[test]
+fn the_arguments_of_new_count_as_select_items() {
+    let item = format!("NEW Pair(m.id{})", ", m.id".repeat(1_000));
+    assert!(
+        compiles(&format!("SELECT {item}, {item} FROM Movie m")).unwrap_err().contains("at most 2000 select items")
+    );
 }
 
 #[test]

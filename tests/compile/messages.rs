@@ -66,6 +66,10 @@ fn variables() {
 fn habits_from_sql() {
     check("SELECT «*» FROM Magazine m", "no `SELECT *`", "`m`");
     check("SELECT «IFNULL»(m.price, 0) FROM Magazine m", "no function", "`COALESCE`");
+    check("SELECT «IF»(m.id = 1, 1, 2) FROM Magazine m", "no function", "`CASE WHEN");
+    check("UPDATE Magazine m SET m.title = «'a' AND m.id = 2»", "not assignments", "a comma");
+    check("UPDATE Magazine m SET m.publisher.«id» = 1", "cannot reach through", "`Ref::new(key)`");
+    check_condition("«m.founded > 2020-01-01»", "`NaiveDate` with `i32`", "`{d '2024-12-31'}`");
     check("FROM Magazine m ORDER BY «:column»", "cannot say what to sort by", "CASE");
     check_condition("m.price = «NULL»", "never true", "write `IS NULL`");
     check_condition("m.price <> «NULL»", "never true", "write `IS NOT NULL`");
@@ -76,6 +80,15 @@ fn habits_from_sql() {
     check_condition("m.title = «?»", "needs a number or a name", "`?1`");
     check_condition("m.title LIKE «'%'» + :end", "needs a number", "CONCAT");
     check_condition("«m.founded» + 1 > CURRENT_DATE", "needs a number", "no date arithmetic");
+}
+
+#[test]
+fn habits_from_java_and_rust() {
+    check("SELECT «Summary»(m.id) FROM Magazine m", "no function", "`NEW Summary(…)`");
+    check("FROM Employee e WHERE e.«class» = Exempt", "no field", "`TYPE(…)`");
+    check("FROM Employee e WHERE TYPE(e) = Exempt.«class»", "takes no `.class`", "write `Exempt`");
+    check_condition("m.price = «None»", "not a variable", "`IS NULL`");
+    assert!(unit().query("FROM Magazine m WHERE m.genre = com.example.Magazine$Genre.NEWS").is_ok());
 }
 
 #[test]
@@ -144,6 +157,17 @@ fn independent_mistakes_are_all_reported_in_order() {
             "`x` is not a variable of this query",
         ]
     );
+}
+
+#[test]
+fn an_ungrouped_item_is_reported_beside_a_mistake_in_another_clause() {
+    for rest in ["WHERE m.slip = 1", "HAVING MAX(m.slip) = 1", "ORDER BY MAX(m.slip)"] {
+        let errors = errors(&format!("SELECT m.title, COUNT(m) FROM Magazine m {rest}"));
+        assert_eq!(
+            errors.iter().map(|error| error.lines().next().unwrap()).collect::<Vec<_>>(),
+            ["`m.title` is neither grouped nor inside an aggregate", "`Magazine` has no field `slip`"]
+        );
+    }
 }
 
 #[test]

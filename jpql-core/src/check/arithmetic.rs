@@ -27,12 +27,12 @@ impl Checker<'_> {
     ) -> Outcome<Vec<Expr>> {
         let numeric = expected.filter(|expected| matches!(expected, Expected::Value(ty) if ty.operand().is_number()));
         let start = exprs.first().ok_or(Failed)?.span;
-        let guess = self.guessed_numbers.get(&(start.start, start.end)).cloned();
+        let guess = self.guessed_types.get(&(start.start, start.end)).cloned();
         let mut values = self.siblings(exprs, numeric.or(guess.as_ref()))?;
         if values.iter().all(|value| matches!(value, Value::Scalar(expr) if expr.ty.scalar == Scalar::Unknown)) {
             match self.parameters.number_of_last_resort() {
                 Some(double) => {
-                    self.guessed_numbers.insert((start.start, start.end), double.clone());
+                    self.guessed_types.insert((start.start, start.end), double.clone());
                     values = self.siblings(exprs, Some(&double))?;
                 }
                 None => return self.unknown_type(start),

@@ -65,8 +65,9 @@ impl Checker<'_> {
     /// Whatever the expression stands for, a collection too.
     pub(super) fn unsettled(&mut self, expr: &ast::Expr, expected: Option<&Expected>) -> Outcome<Value> {
         let span = expr.span;
+        self.spend(1, span)?;
         if let Some(value) = self.repeated_group(expr) {
-            return value;
+            return self.copied(value?, span);
         }
         match &expr.kind {
             ExprKind::Invalid => Err(Failed),
@@ -79,6 +80,12 @@ impl Checker<'_> {
             ExprKind::New(constructor) => self.constructor(constructor),
             _ => self.computed(expr, expected).map(Value::Scalar),
         }
+    }
+
+    /// A value that the query uses once more.
+    pub(super) fn copied(&mut self, value: Value, span: Span) -> Outcome<Value> {
+        self.spend_on_copy(&value.flatten(), 1, span)?;
+        Ok(value)
     }
 
     fn computed(&mut self, expr: &ast::Expr, expected: Option<&Expected>) -> Outcome<Expr> {

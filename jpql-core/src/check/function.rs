@@ -118,7 +118,12 @@ impl Checker<'_> {
                 SIGNATURES.iter().map(|each| each.name).chain(aggregate::SIGNATURES.iter().map(|each| each.name));
             let known =
                 SQL_NAMES.iter().find(|(sql, _)| *sql == name).map(|(_, own)| *own).or_else(|| closest(name, names));
+            let is_type_name = call.name.text.starts_with(char::is_uppercase) && call.name.text != name;
             let advice = match known {
+                _ if ["IF", "IIF", "DECODE"].contains(&name) => "write `CASE WHEN … THEN … ELSE … END`".to_owned(),
+                None if is_type_name => {
+                    format!("write `NEW {0}(…)` for a constructor, or `FUNCTION('{0}', …)`", call.name.text)
+                }
                 Some(known) => format!("did you mean `{known}`?"),
                 None => format!("call a database function as `FUNCTION('{}', …)`", call.name.text),
             };

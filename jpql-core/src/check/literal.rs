@@ -9,6 +9,7 @@ use crate::diagnostic::{Span, suggest};
 use crate::expr::{Constant, Node};
 use crate::schema::Kind;
 use crate::syntax::ast::{Literal, Name, Suffix, Temporal};
+use crate::syntax::innermost_class;
 use crate::temporal::{Date, Time, Timestamp};
 use crate::types::{DefinitionId, Identity, Scalar, Tag, Type};
 
@@ -107,9 +108,12 @@ impl Checker<'_> {
         };
         let is_capital = |name: &Name| name.text.starts_with(char::is_uppercase);
         let expr = match (names, wanted.identity) {
+            ([.., owner, last], Identity::EntityType(_)) if last.text == "class" => {
+                return self.fail(last.span, "an entity's name takes no `.class`", format!("write `{}`", owner.text));
+            }
             ([.., name], Identity::EntityType(root)) if root != usize::MAX => self.entity_literal(name, root)?,
             ([.., owner, variant], _) if is_capital(owner) && is_capital(variant) => {
-                self.enum_literal(owner, variant, wanted)?
+                self.enum_literal(&innermost_class(owner.clone()), variant, wanted)?
             }
             ([.., owner, variant], Identity::Enum(id)) if owner.text == self.model.definition(id).name => {
                 self.variant(id, variant)?

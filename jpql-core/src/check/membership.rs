@@ -51,6 +51,7 @@ impl Checker<'_> {
         if let Value::Scalar(_) = values[0] {
             return Ok(Expr::test(Op::In, self.comparable_scalars(values, &exprs, Comparison::Equal, "IN")?));
         }
+        self.spend_on_copy(&values[0].flatten(), items.len(), subject.span)?;
         let matches = values[1..].iter().zip(items).map(|(value, item)| {
             self.verify_alike(&values[0], value, Comparison::Equal, item.span)?;
             Ok(row_equals(&values[0], value))
@@ -65,7 +66,9 @@ impl Checker<'_> {
         cardinality: Cardinality,
     ) -> Outcome<Expr> {
         let ExprKind::Parameter(name) = &list.kind else { return Err(Failed) };
-        let mut value = self.value(subject, None)?;
+        let place = (subject.span.start, subject.span.end);
+        let guess = self.guessed_types.get(&place).cloned();
+        let mut value = self.value(subject, guess.as_ref())?;
         // Bytes are a list already, so they could not be told from a list of them.
         let is_bytes = matches!(&value, Value::Scalar(expr) if expr.ty.scalar == Scalar::Bytes);
         let cardinality = if is_bytes && cardinality == Cardinality::Either { Cardinality::One } else { cardinality };
@@ -75,6 +78,7 @@ impl Checker<'_> {
             let expected = item.expected().unwrap_or(Expected::Value(Type::plain(Scalar::Text)));
             self.parameter(name, list.span, Some(&expected), cardinality)?;
             value = self.value(subject, Some(&expected))?;
+            self.guessed_types.insert(place, expected);
         }
         self.in_subject(subject, &value);
         self.verify_alike(&value, &item, Comparison::Equal, subject.span.to(list.span))?;
@@ -211,6 +215,7 @@ impl Checker<'_> {
             let nullable = !matches!(&checked, Query::Select(select) if is_count(select));
             return Ok(Value::Scalar(subquery(checked, item.ty, nullable)));
         }
+        self.spend_on_query(&checked, item.flatten().len().saturating_sub(1), span)?;
         let mut position = 0;
         let mut value = item.exported(false, &mut |part| {
             position += 1;

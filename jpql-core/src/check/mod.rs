@@ -2,6 +2,7 @@
 
 mod aggregate;
 mod arithmetic;
+mod budget;
 mod conditional;
 mod conversion;
 mod declaration;
@@ -12,6 +13,7 @@ mod grouping;
 mod inheritance;
 mod join;
 mod literal;
+mod lookup;
 mod membership;
 mod mutation;
 mod order;
@@ -82,7 +84,9 @@ struct Checker<'a> {
     plain_subqueries: HashSet<usize>,
     /// By the place of their first operand, the operations that had to be checked again with a guessed type. Without
     /// this, nesting them would double the work at each level.
-    guessed_numbers: HashMap<(usize, usize), Expected>,
+    guessed_types: HashMap<(usize, usize), Expected>,
+    /// The part of the budget that is used.
+    spent: usize,
 }
 
 pub fn check(text: &str, parsed: &Parsed, model: &Model, strict: bool) -> Result<Checked, Refusal> {
@@ -102,7 +106,8 @@ pub fn check(text: &str, parsed: &Parsed, model: &Model, strict: bool) -> Result
             needs: Vec::new(),
             parameters,
             plain_subqueries: HashSet::new(),
-            guessed_numbers: HashMap::new(),
+            guessed_types: HashMap::new(),
+            spent: 0,
         };
         for (form, span) in &parsed.extensions {
             checker.extension(*span, form, Since::Practice);
@@ -152,6 +157,16 @@ impl Checker<'_> {
             None if errors.len() < MAX_ERRORS => errors.push(error),
             _ => {}
         }
+    }
+
+    /// Like `fail`, for a wrong name whose advice takes a search. That is spared where the error would not be shown.
+    fn fail_lazily<T>(&mut self, span: Span, message: String, advise: impl FnOnce(&Self) -> String) -> Outcome<T> {
+        let errors = &self.refusal.errors;
+        let is_shown = match errors.iter().find(|other| other.message == message) {
+            Some(same) => span.start < same.span.start,
+            None => errors.len() < MAX_ERRORS,
+        };
+        if is_shown { self.fail(span, message, advise(self)) } else { Err(Failed) }
     }
 
     fn fail<T>(&mut self, span: Span, message: impl Into<String>, advice: impl Into<String>) -> Outcome<T> {

@@ -84,6 +84,10 @@ impl Checker<'_> {
         let columns = storage.columns();
         let cells = columns.iter().map(|column| Expr::constant(Constant::Null, column.ty)).collect();
         let target = self.stored_value(&storage, cells, Absence::default(), target_span)?.at(target_span);
+        let is_boolean = matches!(&target, Value::Scalar(expr) if expr.ty.operand() == Scalar::Bool);
+        if let (ExprKind::And(_), false) = (&assignment.value.kind, is_boolean) {
+            return self.fail(span, "AND joins conditions, not assignments", "put a comma between the assignments");
+        }
         let value = self.value(&assignment.value, target.expected().as_ref())?;
         let is_null = matches!(assignment.value.kind, ExprKind::Literal(ast::Literal::Null));
         if is_null && !attribute.optional {
@@ -152,6 +156,10 @@ impl Checker<'_> {
                 (None, None) => {
                     let message = format!("`{}` has no column in this entity's table", name.text);
                     return self.fail(name.span, message, "set the owning side, or use `jpql::update`");
+                }
+                (Some(Storage::Reference(_)), Some(next)) if next.text == "id" => {
+                    let advice = format!("set `{}` itself, to a parameter that is `Ref::new(key)`", name.text);
+                    return self.fail(next.span, format!("SET cannot reach through `{}`", name.text), advice);
                 }
                 (_, Some(next)) => {
                     let message = format!("SET cannot reach through `{}`", name.text);

@@ -1,10 +1,13 @@
 //! ORDER BY, LIMIT and OFFSET.
 
+use std::collections::HashMap;
+
 use super::expression::Kind;
-use super::scope::{Clause, same_name};
+use super::lookup::ExprSet;
+use super::scope::Clause;
 use super::select::MAX_ITEMS;
 use super::value::{self, Item, Value};
-use super::{Checker, Expr, Failed, Outcome, Select, Since, each_column, every, typing};
+use super::{Checker, Expr, Failed, Outcome, Select, Since, SourceId, each_column, every, typing};
 use crate::expr::{Direction, Node, Op};
 use crate::syntax::ast::{self, ExprKind, Literal, SortKey};
 use crate::types::Scalar;
@@ -26,6 +29,29 @@ pub(super) fn leaf_items(items: &[Item]) -> Vec<&Item> {
     items.iter().flat_map(expand).collect()
 }
 
+/// The select items, as sort keys can name and number them.
+pub(super) struct Sortable<'i> {
+    leaves: Vec<&'i Item>,
+    /// By the name in lower case.
+    named: HashMap<String, &'i Item>,
+}
+
+impl<'i> Sortable<'i> {
+    pub fn new(items: &'i [Item]) -> Self {
+        let leaves = leaf_items(items);
+        let last_first = items.iter().chain(leaves.iter().copied()).rev();
+        let named = last_first.filter_map(|item| Some((item.alias.as_ref()?.to_lowercase(), item))).collect();
+        Self { leaves, named }
+    }
+}
+
+/// What a query selects, where its sort keys have to follow from that.
+struct Selected {
+    columns: ExprSet,
+    /// For each source that a key has read, whether the columns fix its row.
+    determined: HashMap<SourceId, bool>,
+}
+
 impl Checker<'_> {
     /// `items` is `None` where the SELECT clause has failed.
     pub(super) fn sort_and_page(
@@ -36,9 +62,16 @@ impl Checker<'_> {
     ) -> Outcome<()> {
         self.enter(Clause::OrderBy);
         self.refuse_many(&query.order_by, MAX_ITEMS, query.span, "sort keys")?;
-        let distinct = select.distinct;
+        if query.order_by.is_empty() {
+            return self.page(select, query);
+        }
+        let (distinct, sortable) = (select.distinct, items.map(Sortable::new));
+        let mut selected = items
+            .filter(|_| distinct || self.strict)
+            .map(|items| Selected { columns: ExprSet::new(value::flatten(items)), determined: HashMap::new() });
         let order = every(query.order_by.iter().map(|key| {
-            if let Some(value) = self.sorted_item(&key.expr, items)? {
+            if let Some(value) = self.sorted_item(&key.expr, sortable.as_ref())? {
+                let value = self.copied(value, key.expr.span)?;
                 return self.sort_keys(value, key);
             }
             // Under DISTINCT an owner stands once, so such a key sorts only the fetched elements.
@@ -46,7 +79,10 @@ impl Checker<'_> {
                 return self.nested(|this| this.value(&key.expr, None)).map(|_| Vec::new());
             }
             let value = self.value(&key.expr, None)?;
-            self.verify_selected(&value, &key.expr, items.ok_or(Failed)?, distinct)?;
+            let leaves = &sortable.as_ref().ok_or(Failed)?.leaves;
+            if let Some(selected) = &mut selected {
+                self.verify_selected(&value, &key.expr, leaves, selected, distinct)?;
+            }
             self.sort_keys(value, key)
         }));
         self.page(select, query)?;
@@ -59,10 +95,11 @@ impl Checker<'_> {
     }
 
     /// The select item that a sort key names or numbers.
-    pub(super) fn sorted_item(&mut self, key: &ast::Expr, items: Option<&[Item]>) -> Outcome<Option<Value>> {
+    pub(super) fn sorted_item(&mut self, key: &ast::Expr, items: Option<&Sortable<'_>>) -> Outcome<Option<Value>> {
+        self.spend(1, key.span)?;
         if let Some(position) = position(key) {
             self.extension(key.span, "a position in ORDER BY", Since::Practice);
-            let items = leaf_items(items.ok_or(Failed)?);
+            let items = &items.ok_or(Failed)?.leaves;
             return match position.checked_sub(1).and_then(|index| items.get(index)) {
                 Some(item) => Ok(Some(item.value.clone())),
                 None => self.fail(key.span, format!("there is no select item {position}"), "count them from 1"),
@@ -77,32 +114,34 @@ impl Checker<'_> {
         let Some(items) = items else {
             return if self.find_variable(&name.text).is_some() { Ok(None) } else { Err(Failed) };
         };
-        let is_named = |item: &&Item| item.alias.as_ref().is_some_and(|alias| same_name(alias, &name.text));
-        Ok(items.iter().chain(leaf_items(items)).find(is_named).map(|item| item.value.clone()))
+        Ok(items.named.get(&name.text.to_lowercase()).map(|item| item.value.clone()))
     }
 
-    fn verify_selected(&mut self, value: &Value, key: &ast::Expr, items: &[Item], distinct: bool) -> Outcome<()> {
-        if !distinct && !self.strict {
-            return Ok(());
-        }
-        let selected = value::flatten(items);
+    fn verify_selected(
+        &mut self,
+        value: &Value,
+        key: &ast::Expr,
+        items: &[&Item],
+        selected: &mut Selected,
+        distinct: bool,
+    ) -> Outcome<()> {
         let parts = value.flatten();
-        if distinct && !parts.iter().all(|part| self.follows_from(part, &selected)) {
+        if distinct && !parts.iter().all(|part| self.follows_from(part, selected)) {
             let message = format!("with DISTINCT, `{}` has no single value to sort a row by", self.written(key.span));
             return self.fail(key.span, message, "select it too, or drop DISTINCT");
         }
         if !super::predicate::is_path(key) {
             self.extension(key.span, "an expression in ORDER BY", Since::Jpa32);
-        } else if !parts.iter().all(|part| selected.contains(part) || self.is_field_of_item(part, items)) {
+        } else if !parts.iter().all(|part| selected.columns.contains(part) || self.is_field_of_item(part, items)) {
             self.extension(key.span, "sorting by what is not selected", Since::Jpa32);
         }
         Ok(())
     }
 
     /// Whether `part` is a column of a selected entity.
-    fn is_field_of_item(&self, part: &Expr, items: &[Item]) -> bool {
+    fn is_field_of_item(&self, part: &Expr, items: &[&Item]) -> bool {
         let Some(source) = part.leaf().and_then(super::Leaf::source) else { return false };
-        leaf_items(items).into_iter().any(|item| match &item.value {
+        items.iter().any(|item| match &item.value {
             Value::Entity(entity) => {
                 entity.source == Some(source) || self.sources[source].chosen_by.as_ref() == Some(&entity.key)
             }
@@ -111,17 +150,20 @@ impl Checker<'_> {
     }
 
     /// Whether rows that agree on `selected` agree on `expr`.
-    fn follows_from(&self, expr: &Expr, selected: &[Expr]) -> bool {
+    fn follows_from(&self, expr: &Expr, selected: &mut Selected) -> bool {
         match &expr.node {
-            _ if selected.contains(expr) => true,
+            _ if selected.columns.contains(expr) => true,
             Node::Apply(Op::Aggregate(_), _) => false,
             Node::Apply(_, operands) => operands.iter().all(|operand| self.follows_from(operand, selected)),
             _ => {
                 let mut follows = true;
                 each_column(expr, &self.sources, &mut |column, source| {
                     follows &= !self.scope.sources.contains(&source)
-                        || selected.contains(column)
-                        || self.is_determined(source, selected);
+                        || selected.columns.contains(column)
+                        || *selected
+                            .determined
+                            .entry(source)
+                            .or_insert_with(|| self.is_determined(source, &selected.columns.list));
                 });
                 follows
             }

@@ -97,17 +97,13 @@ impl Checker<'_> {
                 let cells = attribute.storage().map(|storage| embedded.cells_of(storage)).unwrap_or_default();
                 self.field_value(&attribute, cells, embedded.absence, embedded.holder.as_ref(), name.span)
             }
-            Value::Row(items) => {
-                let names: Vec<&str> = items.iter().filter_map(|item| item.alias.as_deref()).collect();
-                let named = |alias: &str| names_field(field, alias) || names_field(alias, field);
-                match items.iter().find(|item| item.alias.as_deref().is_some_and(named)) {
-                    Some(item) => Ok(item.value.clone()),
-                    None => {
-                        let advice = suggest(field, &names, "its columns are");
-                        self.fail(name.span, format!("the subquery has no column `{field}`"), advice)
-                    }
-                }
-            }
+            Value::Row(columns) => match columns.named(field) {
+                Some(item) => Ok(item.value.clone()),
+                None => self.fail_lazily(name.span, format!("the subquery has no column `{field}`"), |_| {
+                    let names: Vec<&str> = columns.items.iter().filter_map(|item| item.alias.as_deref()).collect();
+                    suggest(field, &names, "its columns are")
+                }),
+            },
             Value::Collection(_) => {
                 let path = self.path_before(name);
                 let advice = match field.as_str() {
@@ -214,8 +210,8 @@ impl Checker<'_> {
         match fields.attribute(&name.text) {
             Some(attribute) => Ok(attribute.clone()),
             None => {
-                let advice = advise_on_field(fields, entity, &name.text);
-                self.fail(name.span, format!("`{}` has no field `{}`", fields.name, name.text), advice)
+                let message = format!("`{}` has no field `{}`", fields.name, name.text);
+                self.fail_lazily(name.span, message, |_| advise_on_field(fields, entity, &name.text))
             }
         }
     }
@@ -234,6 +230,9 @@ fn advise_on_field(fields: &Composite, entity: Option<&Entity>, written: &str) -
             _ if path.eq_ignore_ascii_case(written) => format!("did you mean `{path}`?"),
             _ => format!("that is a column; write `{path}`"),
         };
+    }
+    if written == "class" && entity.is_some() {
+        return "write `TYPE(…)` for an entity's class".to_owned();
     }
     let subclasses = entity.into_iter().flat_map(Entity::classes);
     if let Some(class) =

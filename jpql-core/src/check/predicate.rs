@@ -190,11 +190,11 @@ impl Checker<'_> {
                     (_, Scalar::Time) => format!("write `{{t '{text}'}}`"),
                     (_, Scalar::Timestamp | Scalar::Instant) => format!("write `{{ts '{text}'}}`"),
                     (_, scalar) if scalar.is_number() && text.parse::<f64>().is_ok() => "drop the quotes".to_owned(),
-                    _ => format!(
-                        "pass a `{}` as a parameter, or write a literal of that type",
-                        self.model.type_name(wanted.ty)
-                    ),
+                    _ => format!("`{}` needs a literal of that type, or a parameter", self.model.type_name(wanted.ty)),
                 })
+            }
+            (Value::Scalar(wanted), Node::Apply(Op::Arithmetic(_), _)) if wanted.ty.scalar == Scalar::Date => {
+                Some("write a date as `{d '2024-12-31'}`".to_owned())
             }
             (Value::Scalar(wanted), Node::Constant(Constant::Exact(digits))) => match wanted.ty.operand() {
                 Scalar::Text | Scalar::Char => Some(format!("write `'{digits}'`")),

@@ -212,8 +212,8 @@ impl Checker<'_> {
             let mark = if rest.starts_with(|first: char| first.is_ascii_digit()) { '?' } else { ':' };
             return self.fail(name.span, format!("`{text}` is not a JPQL parameter"), format!("write `{mark}{rest}`"));
         }
-        let advice = self.advise_on_variable(text);
-        self.fail(name.span, format!("`{text}` is not a variable of this query"), advice)
+        let message = format!("`{text}` is not a variable of this query");
+        self.fail_lazily(name.span, message, |this| this.advise_on_variable(text))
     }
 
     fn advise_on_variable(&self, text: &str) -> String {
@@ -229,11 +229,14 @@ impl Checker<'_> {
                     return format!("write `{name}.{text}`");
                 }
                 Value::Entity(value) if value.entity.class.name() == text => return format!("write `{name}`"),
-                Value::Row(items) if items.iter().any(|item| item.alias.as_deref() == Some(text)) => {
+                Value::Row(columns) if columns.named(text).is_some() => {
                     return format!("write `{name}.{text}`");
                 }
                 _ => {}
             }
+        }
+        if ["None", "nil", "undefined"].contains(&text) {
+            return "JPQL calls this NULL, and tests for it with `IS NULL`".to_owned();
         }
         let aliases = self.scope.aliases.iter().filter(|_| self.scope.context.clause == Clause::OrderBy);
         let names: Vec<&str> =

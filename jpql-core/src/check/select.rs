@@ -1,9 +1,13 @@
 //! One SELECT, clause by clause.
 
+use std::collections::HashSet;
+
 use super::grouping::Grouping;
+use super::lookup::ExprSet;
+use super::order::leaf_items;
 use super::scope::{Clause, same_name};
 use super::value::{self, Item, Value};
-use super::{Checker, Expected, Expr, Failed, Leaf, Outcome, Query, Retrieval, Select, Since, every, typing};
+use super::{Checker, Expected, Expr, Failed, Outcome, Query, Retrieval, Select, Since, every, typing};
 use crate::diagnostic::Span;
 use crate::expr::Op;
 use crate::syntax::ast::{self, Body, DeclarationKind, ExprKind, SelectItem};
@@ -19,22 +23,7 @@ pub(super) struct Draft {
     pub grouping: Grouping,
 }
 
-/// How many SELECTs a short query may grow to.
-const MAX_COPIES: usize = 1000;
-
 impl Select {
-    /// The number of SELECTs in its clauses, and itself.
-    fn size(&self) -> usize {
-        fn within(expr: &Expr) -> usize {
-            match expr.leaf() {
-                Some(Leaf::Query(query)) => query.selects().into_iter().map(Select::size).sum(),
-                _ => expr.operands().iter().map(within).sum(),
-            }
-        }
-        let clauses = self.outputs.iter().chain(&self.filter).chain(&self.group_by).chain(&self.having);
-        1 + clauses.chain(self.order.iter().map(|(key, _)| key)).map(within).sum::<usize>()
-    }
-
     /// Converts the outputs to `types`, and the sort keys that repeat them.
     pub(super) fn convert_outputs(&mut self, types: &[Type]) {
         for (output, ty) in self.outputs.iter_mut().zip(types) {
@@ -101,17 +90,15 @@ impl Checker<'_> {
         }
         let outputs = value::flatten(&items);
         if select.distinct
-            && let Some((key, _)) = select.order.iter().find(|(key, _)| !outputs.contains(key))
+            && !select.order.is_empty()
+            && let selected = ExprSet::new(outputs.clone())
+            && let Some((key, _)) = select.order.iter().find(|(key, _)| !selected.contains(key))
         {
             return self.fail(key.span, "a DISTINCT subquery can sort only by what it selects", "select this too");
         }
         select.outputs = outputs.into_iter().map(|output| grouping.regroup(self, output)).collect();
         self.complete(&mut select, grouping);
-        // Grouping or sorting by an item's name copies the item, which nesting would double at each level.
-        if select.size() > self.text.len().max(MAX_COPIES) {
-            let span = items.first().map(|item| item.span).unwrap_or_default();
-            return self.fail(span, "the SQL would repeat these subqueries too often", "move them to FROM or WITH");
-        }
+        self.verify_size(&select, items.first().map(|item| item.span).unwrap_or_default())?;
         Ok((Query::Select(Box::new(select)), items))
     }
 
@@ -143,10 +130,16 @@ impl Checker<'_> {
 
         let mut checked = Select { distinct: select.distinct, ..Select::default() };
         let sorted = query.map_or(Ok(()), |query| self.sort_and_page(&mut checked, query, items.as_deref().ok()));
-        (checked.filter, checked.having) = (filter?, having?);
-        let (items, mut grouping) = (declared.and(sorted).and(items)?, grouping?);
-        grouping.activate(self, &items, checked.having.is_some());
-        Ok(Draft { select: checked, items, grouping })
+        let (items, mut grouping) = (declared.and(items)?, grouping?);
+        grouping.activate(self, &items, select.having.is_some());
+        let (Ok(filter), Ok(having), Ok(())) = (filter, having, sorted) else {
+            // An ungrouped item is a mistake of its own.
+            for column in value::flatten(&items) {
+                grouping.regroup(self, column);
+            }
+            return Err(Failed);
+        };
+        Ok(Draft { select: Select { filter, having, ..checked }, items, grouping })
     }
 
     pub(super) fn filter(&mut self, filter: Option<&ast::Expr>) -> Outcome<Vec<Expr>> {
@@ -164,7 +157,7 @@ impl Checker<'_> {
         let ranges = declared.filter(|(declaration, _)| declaration.kind == DeclarationKind::Range);
         let items: Vec<Item> = ranges
             .flat_map(|(declaration, value)| match value {
-                Value::Row(columns) => columns.clone(),
+                Value::Row(columns) => columns.items.clone(),
                 _ => vec![Item { value: value.clone().at(declaration.span), alias: None, span: declaration.span }],
             })
             .collect();
@@ -176,11 +169,10 @@ impl Checker<'_> {
     }
 
     fn select_items(&mut self, select: &ast::Select, expected: &[Option<Expected>]) -> Outcome<Vec<Item>> {
-        for (position, item) in select.items.iter().enumerate() {
+        let mut aliases = HashSet::new();
+        for item in &select.items {
             let Some(ast::Name { text, span }) = &item.alias else { continue };
             let is_itself = matches!(&item.expr.kind, ExprKind::Path { head: None, names } if names.len() == 1 && same_name(&names[0].text, text));
-            let is_earlier =
-                |other: &SelectItem| other.alias.as_ref().is_some_and(|alias| same_name(&alias.text, text));
             let is_variable = self.scope.variables.iter().any(|variable| same_name(&variable.name, text));
             if !self.enclosing.is_empty() {
                 self.extension(*span, "a name for a subquery's item", Since::Practice);
@@ -199,11 +191,13 @@ impl Checker<'_> {
                     "give the select item another name",
                 );
             }
-            if select.items[..position].iter().any(is_earlier) {
+            if !aliases.insert(text.to_lowercase()) {
                 self.report(*span, format!("two select items are named `{text}`"), "give this one another name");
             }
         }
-        self.items(&select.items, expected)
+        let items = self.items(&select.items, expected)?;
+        self.refuse_many(&leaf_items(&items), MAX_ITEMS, select.span, "select items")?;
+        Ok(items)
     }
 
     pub(super) fn items(&mut self, items: &[SelectItem], expected: &[Option<Expected>]) -> Outcome<Vec<Item>> {

@@ -2,8 +2,9 @@
 
 use super::grouping::Grouping;
 use super::join::JoinOptions;
+use super::order::Sortable;
 use super::scope::{Binding, Clause, Variable};
-use super::select::Draft;
+use super::select::{Draft, MAX_ITEMS};
 use super::value::{self, Item, Value};
 use super::{
     Checker, CommonTable, Expected, Failed, Join, Need, Outcome, Placement, Query, Relation, Select, Since, SourceId,
@@ -143,16 +144,25 @@ impl Checker<'_> {
             }
         }
         self.enter(Clause::OrderBy);
+        self.refuse_many(&query.order_by, MAX_ITEMS, query.span, "sort keys")?;
+        let sortable = Sortable::new(&items);
         let order = every(query.order_by.iter().map(|key| {
-            let repeated = written.iter().find_map(|select| select.items.iter().position(|item| item.expr == key.expr));
-            let value = match (self.sorted_item(&key.expr, Some(&items))?, repeated.and_then(|at| items.get(at))) {
-                (Some(value), _) => value,
-                (None, Some(item)) => item.value.clone(),
-                (None, None) if matches!(&key.expr.kind, ExprKind::Path { head: None, names } if self.starts_path(names)) => {
+            let repeated = || {
+                let position =
+                    written.iter().find_map(|select| select.items.iter().position(|item| item.expr == key.expr));
+                Some(items.get(position?)?.value.clone())
+            };
+            let value = match self.sorted_item(&key.expr, Some(&sortable))?.or_else(repeated) {
+                Some(value) => value,
+                None if matches!(&key.expr.kind, ExprKind::Path { head: None, names } if self.starts_path(names)) => {
                     self.value(&key.expr, None)?
                 }
-                (None, None) => {
-                    return self.fail(key.expr.span, "a set operation can be sorted only by what it selects", "name an item of the first query with AS, and sort by that");
+                None => {
+                    return self.fail(
+                        key.expr.span,
+                        "a set operation can be sorted only by what it selects",
+                        "name an item of the first query with AS, and sort by that",
+                    );
                 }
             };
             self.sort_keys(value, key)
@@ -226,7 +236,7 @@ impl Checker<'_> {
         let (source, items) =
             self.add_derived(|this| this.subquery(query, &[]), lateral, options.join(), options.span)?;
         self.verify_named(&items)?;
-        Ok(Binding::of(Value::Row(value::outputs_of(source, &items, options.left))))
+        Ok(Binding::of(Value::row(value::outputs_of(source, &items, options.left))))
     }
 
     pub(super) fn is_named_query(&self, name: &Name) -> bool {
@@ -236,9 +246,10 @@ impl Checker<'_> {
     pub(super) fn named_query(&mut self, name: &Name, options: &JoinOptions) -> Outcome<Binding> {
         let position = self.named_queries.iter().position(|query| query.name == name.text).ok_or(Failed)?;
         self.named_queries[position].uses.push((self.enclosing.len(), options.join()));
+        self.spend(self.named_queries[position].columns.as_ref().map_or(0, Vec::len), name.span)?;
         let columns = self.named_queries[position].columns.clone()?;
         let source = self.add_source(Relation::Common(position), Placement::Declared, options.join(), name.span)?;
-        Ok(Binding::of(Value::Row(value::outputs_of(source, &columns, options.left))))
+        Ok(Binding::of(Value::row(value::outputs_of(source, &columns, options.left))))
     }
 
     pub(super) fn common_tables(&mut self, tables: &[ast::CommonTable]) -> Outcome<Vec<CommonTable>> {

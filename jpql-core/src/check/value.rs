@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::lookup::Columns;
 use super::{Expected, Expr, Leaf, SourceId};
 use crate::diagnostic::Span;
 use crate::expr::{Constant, Node};
@@ -24,7 +25,7 @@ pub(super) enum Value {
         arguments: Vec<Item>,
     },
     /// The variable of a subquery in FROM.
-    Row(Vec<Item>),
+    Row(Arc<Columns>),
 }
 
 #[derive(Clone, Debug)]
@@ -182,6 +183,10 @@ impl Expected {
 }
 
 impl Value {
+    pub fn row(items: Vec<Item>) -> Self {
+        Self::Row(Arc::new(Columns::new(items)))
+    }
+
     /// Its columns: an entity goes by its key.
     pub fn flatten(&self) -> Vec<Expr> {
         match self {
@@ -190,7 +195,8 @@ impl Value {
             Self::Embedded(value) => value.cells.clone(),
             Self::Entry(pair) => pair.iter().flat_map(Self::flatten).collect(),
             Self::Tuple(parts) => parts.iter().flat_map(Self::flatten).collect(),
-            Self::Constructed { arguments: items, .. } | Self::Row(items) => flatten(items),
+            Self::Constructed { arguments, .. } => flatten(arguments),
+            Self::Row(columns) => flatten(&columns.items),
             Self::Collection(_) | Self::Inverse(_) => Vec::new(),
         }
     }
@@ -224,7 +230,7 @@ impl Value {
             Self::Constructed { path, arguments } => {
                 Self::Constructed { path: path.clone(), arguments: exported(arguments, outer, export) }
             }
-            Self::Row(items) => Self::Row(exported(items, outer, export)),
+            Self::Row(columns) => Self::row(exported(&columns.items, outer, export)),
             Self::Collection(_) | Self::Inverse(_) => self.clone(),
         }
     }

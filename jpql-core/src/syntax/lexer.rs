@@ -2,7 +2,7 @@
 
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_until, take_while};
-use nom::character::complete::{char, digit1, satisfy};
+use nom::character::complete::{char, digit1, one_of, satisfy};
 use nom::combinator::recognize;
 use nom::multi::many0_count;
 use nom::sequence::delimited;
@@ -53,10 +53,13 @@ fn block_comment(input: &str) -> Lexed<'_> {
     delimited(tag("/*"), take_until("*/"), tag("*/")).parse(input)
 }
 
-/// Text between two of `quotes`, in any order: editors do not always curl them the right way.
+/// Text between two of `quotes`, in any order: editors do not always curl them the right way. An apostrophe before a
+/// letter ends nothing.
 fn quoted<'a>(quotes: &str, input: &'a str) -> Lexed<'a> {
     let is_quote = |c| quotes.contains(c);
-    delimited(satisfy(is_quote), take_till(is_quote), satisfy(is_quote)).parse(input)
+    let apostrophe = (one_of("'’"), satisfy(char::is_alphabetic));
+    let text = recognize((take_till(is_quote), many0_count((apostrophe, take_till(is_quote)))));
+    delimited(satisfy(is_quote), text, satisfy(is_quote)).parse(input)
 }
 
 fn symbol(input: &str) -> Option<(Kind, usize)> {
@@ -150,6 +153,11 @@ impl<'a> Lexer<'a, '_> {
                 self.push_bytes(Kind::Number, number::length(self.rest));
             }
             [b'\'', ..] => self.string()?,
+            [b'?' | b':', b'#', b'{', ..] | [b'#', b'{', ..] => {
+                let length = self.rest.find('{').unwrap_or_default() + 1;
+                let advice = "write a plain parameter such as `:name`, and compute its value in Rust";
+                return Err(self.stop(length, "JPQL has no `#{…}` expressions", advice));
+            }
             [b'?', ..] => self.positional_parameter(),
             [b':', after @ ..] if after.first() != Some(&b':') => self.named_parameter()?,
             [b'!', b'=', ..] => {

@@ -81,17 +81,15 @@ impl Parser<'_> {
         if self.doubtful_words.last() == Some(&previous) {
             return Some(self.missing_expression(previous));
         }
-        if self.at(Colons) {
-            return Some(
-                self.stop("JPQL has no `::` here", "write `CAST(x AS String)` to convert, or `Genre.NEWS` for an enum"),
-            );
-        }
         // `m. FROM` reads as a field named FROM.
         let swallows_keyword = |pair: &[Token<'_>]| {
             pair[0].kind == Dot && pair[0].span.end < pair[1].span.start && Kind::of_word(pair[1].text).is_structural()
         };
         if let Some(dot) = self.tokens[..here].windows(2).position(swallows_keyword) {
             return Some(self.stop_at(dot, "this path ends with a dot", "add a field name, or remove the dot"));
+        }
+        if let Some(stopped) = self.foreign_phrase() {
+            return Some(stopped);
         }
         if self.bare_name != Some(previous) && self.at(Number) && self.previous().text.eq_ignore_ascii_case("top") {
             return Some(self.stop_at(previous, "JPQL has no `TOP`", "end the query with `LIMIT` and the number"));
@@ -163,6 +161,10 @@ impl Parser<'_> {
                 "`DISTINCT` is out of place".to_owned(),
                 "write it once, right after `SELECT` or the `(` of an aggregate".to_owned(),
             ),
+            (Compare(_), Percent) => {
+                ("JPQL has no `%` placeholders".to_owned(), "write a parameter as `:name`".to_owned())
+            }
+            (Slash, Slash) => ("JPQL has no `//` comments".to_owned(), "write `-- …` or `/* … */`".to_owned()),
             (_, NOT) => ("`NOT` cannot stand here".to_owned(), "put it before the whole condition".to_owned()),
             (SELECT | DISTINCT, FROM) => {
                 ("the query selects nothing".to_owned(), "name a variable or a field before `FROM`".to_owned())

@@ -6,6 +6,7 @@
 pub mod ast;
 mod call;
 mod expr;
+mod foreign;
 mod from;
 mod lexer;
 mod lookahead;
@@ -18,6 +19,7 @@ mod query;
 mod statement;
 mod token;
 
+pub(crate) use self::primary::innermost_class;
 use crate::diagnostic::{Diagnostic, Span};
 
 /// The longest query, in bytes.

@@ -7,7 +7,7 @@ use super::{Parse, number};
 use crate::diagnostic::Span;
 
 /// `Outer$Inner` is the class `Inner`.
-fn innermost_class(name: Name) -> Name {
+pub(crate) fn innermost_class(name: Name) -> Name {
     let trimmed = name.text.trim_end_matches('$');
     match trimmed.rsplit_once('$') {
         Some((outer, inner)) if !outer.is_empty() && !inner.starts_with(|c: char| !c.is_alphabetic()) => {
@@ -100,6 +100,10 @@ impl Parser<'_> {
             (Word, "d") => Temporal::Date,
             (Word, "t") => Temporal::Time,
             (Word, "ts") => Temporal::Timestamp,
+            (Word, _) if self.kind(1) == CloseBrace => {
+                let advice = format!("write the parameter as `:{}`", self.token().text);
+                return Err(self.stop_at(self.position - 1, "a query is no format string", advice));
+            }
             _ => {
                 let advice = "write `{d '2024-12-31'}`, `{t '23:59:00'}` or `{ts '2024-12-31 23:59:00'}`; \
                               a parameter is `:name`";

@@ -154,6 +154,10 @@ impl Parser<'_> {
         let mut select = empty_select();
         if self.eat(SELECT) {
             select.distinct = self.eat(DISTINCT);
+            if select.distinct && self.at(ON) && self.kind(1) == Open {
+                let advice = "number the rows with `ROW_NUMBER() OVER (PARTITION BY …)` in a subquery in FROM";
+                return Err(self.stop("JPQL has no `DISTINCT ON`", advice));
+            }
             select.items = self.list(Self::select_item)?;
         }
         if self.eat(FROM) {

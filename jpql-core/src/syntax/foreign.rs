@@ -1,0 +1,81 @@
+//! Recognizes the phrases of SQL, HQL, Java and Rust at which the grammar has stopped.
+
+use super::Stopped;
+use super::parser::Parser;
+use super::token::Kind::*;
+
+const DATE_UNITS: [&str; 7] = ["SECOND", "MINUTE", "HOUR", "DAY", "WEEK", "MONTH", "YEAR"];
+const NO_DATE_ARITHMETIC: (&str, &str) =
+    ("JPQL has no date arithmetic", "compute the date in Rust, and pass it as a parameter");
+
+impl Parser<'_> {
+    pub fn foreign_phrase(&mut self) -> Option<Stopped> {
+        let (here, previous) = (self.position, self.position.saturating_sub(1));
+        let word = |position: usize| match self.tokens.get(position) {
+            Some(token) if token.kind.is_word() => token.text.to_ascii_uppercase(),
+            _ => String::new(),
+        };
+        let (before, this, next) = (word(previous), word(here), word(here + 1));
+        let (position, (message, advice)) = match (self.previous().kind, self.kind(0), this.as_str()) {
+            (Word, Open, _) if previous > 0 && self.tokens[previous - 1].kind == Dot => {
+                return Some(self.method(previous));
+            }
+            (Word, Colons, _) if next == "NEW" => (here, ("JPQL has no `::new`", "write `NEW Name(…)`")),
+            (Word, Colons, _) if self.previous().text.starts_with(char::is_uppercase) => {
+                (here, ("JPQL has no `::` here", "write `.` between an enum and its variant"))
+            }
+            (_, Colons, _) => (here, ("JPQL has no `::` here", "write `CAST(x AS String)` to convert")),
+            (Word, Text | Number | Named | Positional(_), _) if before == "INTERVAL" => (previous, NO_DATE_ARITHMETIC),
+            (Number | Named | Positional(_), Word, unit) if DATE_UNITS.contains(&unit) => (here, NO_DATE_ARITHMETIC),
+            (Word, OpenBrace, _) if self.previous().text == "$" => {
+                (previous, ("a query's text takes no `${…}`", "write a parameter as `:name`"))
+            }
+            (_, OpenBrace, _) if previous > 0 && self.tokens[previous - 1].kind == NEW => {
+                (here, ("`NEW` takes its arguments in parentheses", "write `NEW Name(value AS field, …)`"))
+            }
+            (_, Slash, _) if self.kind(1) == Slash => {
+                (here, ("JPQL has no `//` comments", "write `-- …` or `/* … */`"))
+            }
+            (AS, Text, _) => (here, ("a name takes no quotes", "remove them")),
+            (_, Plus | Minus | Star | Slash, _) if matches!(self.kind(1), Compare(_)) => {
+                (here, ("JPQL has no compound assignment", "repeat the field, as in `x.n = x.n + 1`"))
+            }
+            (LEFT | OUTER | INNER, FETCH, _) => (here, ("`FETCH` comes after `JOIN`", "write `JOIN FETCH`")),
+            (IS | NOT, Word, "NONE" | "NIL") => (here, ("JPQL calls this NULL", "write `NULL`")),
+            (IN, Word, "ELEMENTS") => (here, ("JPQL has no `ELEMENTS`", "write `value MEMBER OF x.collection`")),
+            (_, Word, "FOR") if next == "UPDATE" || next == "SHARE" => {
+                (here, ("JPQL has no locking clause", "give the entity a `version` field, or lock through diesel"))
+            }
+            (_, Word, "RETURNING") => {
+                (here, ("JPQL has no `RETURNING`", "run a SELECT afterwards, in the same transaction"))
+            }
+            (_, Word, "SORT") if next == "BY" => (here, ("JPQL has no `SORT BY`", "write `ORDER BY`")),
+            (_, Word, "INSTANCEOF") => (here, ("JPQL has no `INSTANCEOF`", "write `TYPE(x) = Subclass`")),
+            (Word, Word, "CONTAINS") => {
+                (here, ("JPQL has no `CONTAINS`", "write `value MEMBER OF x.collection`, or `LIKE` for a string"))
+            }
+            _ => return None,
+        };
+        Some(self.stop_at(position, message, advice))
+    }
+
+    /// The last name of a path has a `(` after it.
+    fn method(&mut self, position: usize) -> Stopped {
+        let name = self.tokens[position].text;
+        if name.starts_with(char::is_uppercase) {
+            return self.stop_at(position, "a constructor needs `NEW`", "write `NEW` before its name");
+        }
+        let advice = match name.replace('_', "").to_ascii_lowercase().as_str() {
+            "size" | "len" | "length" | "count" => "write `SIZE(…)` for a collection, or `LENGTH(…)` for a string",
+            "isempty" => "write `IS EMPTY` for a collection, or `= ''` for a string",
+            "issome" | "ispresent" => "write `IS NOT NULL`",
+            "isnone" | "isnull" => "write `IS NULL`",
+            "contains" | "startswith" | "endswith" => "write `LIKE` for a string, or `MEMBER OF` for a collection",
+            "tolowercase" | "touppercase" => "write `LOWER(…)` or `UPPER(…)`",
+            "equals" | "eq" => "write `=`",
+            getter if getter.starts_with("get") => "name the field itself, without `get` and parentheses",
+            _ => "name a field, without parentheses; a function is written `UPPER(x.name)`",
+        };
+        self.stop_at(position, "a query cannot call a method", advice)
+    }
+}
