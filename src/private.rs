@@ -6,7 +6,7 @@ pub use diesel;
 pub use jpql_core::program::{Cell, Shape};
 pub use jpql_core::types::Scalar;
 pub use jpql_derive::link;
-pub use jpql_macros::resume;
+pub use jpql_macros::Lookup;
 
 pub use crate::backend::{MaybeMariadb, MaybeMysql, MaybePostgres, MaybeSqlite};
 pub use crate::datum::Datum;
@@ -39,13 +39,31 @@ macro_rules! __absent {
     ([$($next:tt)*] $($state:tt)*) => { $($next)*! { $($state)* () } };
 }
 
-/// Nothing implements it: a query names a type this way only to have rustc explain it.
+// Nothing implements these three: the macros name a type this way only to have rustc explain it.
+
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` is not an entity, or the query names it through a type alias",
+    message = "`{Self}` is not an entity, or is named through a type alias",
     label = "add `#[derive(Entity)]` to it, or replace the alias by `use … as …`"
 )]
 pub trait NamedEntity {
     type Never;
+    const HOLDS: bool;
+}
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a type that jpql can map, or is named through a type alias",
+    label = "derive `Basic`, `Embeddable` or `Entity` for it, or give the field a `#[jpql(sql_type = …)]` or `#[jpql(skip)]`"
+)]
+pub trait MappedType {
+    const HOLDS: bool;
+}
+
+#[diagnostic::on_unimplemented(
+    message = "a field of type `{Self}` needs jpql's feature for its crate: `time`, `jiff` or `serde_json`",
+    label = "turn that on in Cargo.toml or, if this is your own type, derive `Basic` for it"
+)]
+pub trait TypeOfFeature {
+    const HOLDS: bool;
 }
 
 pub fn unknown_entity<T: NamedEntity>() -> T::Never {
@@ -63,21 +81,29 @@ pub fn poisoned<T>() -> T {
     message = "`{Self}` cannot be a key by `sql_type` alone",
     label = "wrap it in a newtype: `#[derive(Basic, Clone)] struct Key(#[jpql(sql_type = …)] {Self});`"
 )]
-pub trait CanBeKey {}
+pub trait CanBeKey {
+    const HOLDS: bool = true;
+}
 
 #[diagnostic::do_not_recommend]
 impl<T: Basic> CanBeKey for T {}
 
-/// Gives the type back, or the error type if it cannot be a key.
-pub trait PlainKey {
-    type Itself;
+/// `T`, or the error type if the constant does not compile. rustc reports that once, and a failed bound at each use.
+pub type Provided<const HOLDS: bool, T> = <Condition<HOLDS> as Gives<T>>::Type;
+
+pub type Itself<T> = T;
+
+pub struct Condition<const HOLDS: bool>;
+
+pub trait Gives<T> {
+    type Type;
 }
 
-impl<T: CanBeKey> PlainKey for T {
-    type Itself = T;
+impl<T> Gives<T> for Condition<true> {
+    type Type = T;
 }
 
-/// Like [`Slot`], for a derived type. Naming the type as a parameter too lets it be less visible than its holder.
+/// Like [`Slot`], for a type of the user's. Naming the type as a parameter too lets it be less visible than its holder.
 pub trait Mentions<const N: usize, T> {
     type Type;
 }
@@ -92,8 +118,30 @@ pub fn copy_key<E: crate::Entity>(key: &E::Key) -> E::Key {
     key.clone()
 }
 
+#[diagnostic::on_unimplemented(
+    message = "a parameter that is selected must be a basic value, but its argument is `{Self}`",
+    label = "select one of its fields, or leave it out of the query"
+)]
+pub trait SelectedArgument: Basic {}
+
+#[diagnostic::do_not_recommend]
+impl<T: Basic> SelectedArgument for T {}
+
+/// Has rustc check a second decoder, which is never run. Unlike the first, it can see the arguments' types.
+pub fn rehearsed<R, Needs>(
+    query: crate::Select<R, Needs>,
+    _: impl FnOnce(&mut Row<'_>, &Shape) -> Decoded<R>,
+) -> crate::Select<R, Needs> {
+    query
+}
+
+/// An argument, as what a constructor takes.
+pub fn passed<T: SelectedArgument + Pass<Wanted, Choice>, Wanted, Choice>(_: PhantomData<T>) -> Wanted {
+    poisoned()
+}
+
 /// Gives a select item the type of an argument.
-pub fn pinned<R, Needs, T>(
+pub fn pinned<R, Needs, T: SelectedArgument>(
     query: crate::Select<R, Needs>,
     _: PhantomData<T>,
     _: fn(&R) -> &T,

@@ -13,9 +13,9 @@ use quote::{ToTokens, format_ident, quote};
 use syn::parse::{ParseStream, Parser};
 use syn::{Data, DeriveInput, Error, LitStr, Result, Visibility};
 
-use crate::impls;
 use crate::input::{Derive, Input};
 use crate::verify::Linked;
+use crate::{impls, stand_in};
 
 fn hash(value: impl Hash) -> u64 {
     let mut hasher = DefaultHasher::new();
@@ -79,7 +79,7 @@ pub fn publish(derive: Derive, tokens: TokenStream) -> TokenStream {
         Err(error) if !item.generics.params.is_empty() => return error.into_compile_error(),
         Err(error) => {
             let input = Input::salvaged(&item);
-            let rest = impls::stand_in(derive, &input, error);
+            let rest = stand_in::all(derive, &input, &[], vec![error.into()]);
             (input, rest)
         }
     };
@@ -106,13 +106,13 @@ pub fn publish(derive: Derive, tokens: TokenStream) -> TokenStream {
 
 fn ask_neighbours(derive: Derive, input: &Input, name: &Ident, item: &TokenStream) -> TokenStream {
     let derive = derive as usize;
-    let call = |chain: &[TokenStream]| {
+    let call = |chain: &[TokenStream], link: TokenStream| {
         let (first, rest) = (chain.first(), chain.iter().skip(1));
-        quote!(#first! { #([#rest])* [::jpql::__private::link] #derive #name { #item } })
+        quote!(#first! { #([#rest])* [#link] #derive #name { #item } })
     };
     let paths: Vec<TokenStream> = input.definition.links.iter().map(|slot| bare_path(&input.slots[*slot].ty)).collect();
     if in_editor() {
-        return call(&paths);
+        return call(&paths, quote!(::jpql::__private::link));
     }
     // Where a type has no macro, its import brings none, and the outer one of the same name answers instead. The dummy
     // lets the import of a name that means nothing succeed. Each step has its own block, or it would wait for the next.
@@ -129,10 +129,12 @@ fn ask_neighbours(derive: Derive, input: &Input, name: &Ident, item: &TokenStrea
         dummy.set_span(Span::call_site());
         dummy
     });
-    let call = call(&chain);
+    // rustc's notes name the macro that wrote the code, by the name that it was called by.
+    let call = call(&chain, quote!(jpql));
     quote! {
         #[allow(unused_imports, dead_code, non_snake_case)]
         const _: () = {
+            use ::jpql::__private::link as jpql;
             #(use ::jpql::__private::absent as #probes;)*
             #(fn #dummies() {})*
             const _: () = {
@@ -155,9 +157,11 @@ fn bare_path(ty: &syn::Type) -> TokenStream {
 /// The implementations, and whether the definition is sound.
 fn implement(derive: Derive, input: &Input, neighbours: Vec<Option<Definition>>) -> (TokenStream, bool) {
     let linked = Linked { input, neighbours };
-    match linked.verify() {
-        Ok(()) => (impls::all(derive, &linked), true),
-        Err(error) => (impls::stand_in(derive, input, error), false),
+    let unanswered = input.definition.links.iter().filter(|slot| linked.neighbours[**slot].is_none());
+    let names: Vec<Ident> = unanswered.filter_map(|slot| syn::parse2(bare_path(&input.slots[*slot].ty)).ok()).collect();
+    match linked.mistakes() {
+        mistakes if mistakes.is_empty() => (impls::all(derive, &linked, &names), true),
+        mistakes => (stand_in::all(derive, input, &names, mistakes), false),
     }
 }
 

@@ -33,6 +33,10 @@ pub fn member(field: &syn::Field, ident: &Ident, slots: &mut Slots) -> Result<Me
         diesel_column: None,
     };
     if attributes.flag("skip")? {
+        let ty = unwrapped(&field.ty, "Option").unwrap_or(&field.ty);
+        if ["Rc", "RefCell"].iter().any(|wrapper| unwrapped(ty, wrapper).is_some()) {
+            return Err(Error::new_spanned(ty, "a skipped field must be `Send` and `Sync` too: use `Arc` or `Mutex`"));
+        }
         return attributes.finish("a skipped field").map(|()| member);
     }
     let inner = unwrapped(&field.ty, "Option");
@@ -46,6 +50,7 @@ pub fn member(field: &syn::Field, ident: &Ident, slots: &mut Slots) -> Result<Me
         kind: FieldKind::Parent(0),
         options: ColumnOptions::default(),
     };
+    let first_new_slot = slots.list.len();
     let (wrapper, arguments) = types::split(ty).unwrap_or_default();
     let place = match (wrapper.as_str(), arguments.as_slice()) {
         ("Many" | "ManyMap", [_, ..]) if let Some(span) = attributes.span("sql_type") => {
@@ -100,6 +105,9 @@ pub fn member(field: &syn::Field, ident: &Ident, slots: &mut Slots) -> Result<Me
             "this field"
         }
     };
+    for slot in &mut slots.list[first_new_slot..] {
+        slot.is_argument = mapped.optional || matches!(mapped.kind, FieldKind::Collection(_));
+    }
     // A struct that also derives diesel's traits may have named the column for those.
     let for_diesel =
         Attributes::read(&field.attrs, "diesel").and_then(|mut diesel| diesel.value("column_name", Ident::parse_any));

@@ -1,4 +1,4 @@
-//! The implementations that every derive writes, and those that stand in after a mistake.
+//! The implementations that every derive writes.
 
 use jpql_core::schema::{Kind, TypeRef};
 use jpql_core::types::Scalar;
@@ -9,10 +9,10 @@ use syn::spanned::Spanned;
 use crate::input::{Derive, Input};
 use crate::types::{Slot, spelled};
 use crate::verify::Linked;
-use crate::{diesel_table, enums, structs};
+use crate::{diesel_table, enums, stand_in, structs};
 
 /// Inside the block, `__p` is the run time's hidden module.
-fn hidden(items: &TokenStream) -> TokenStream {
+pub fn hidden(items: &TokenStream) -> TokenStream {
     quote! {
         #[allow(unused_variables, unused_qualifications, unreachable_code, unreachable_patterns)]
         const _: () = {
@@ -22,7 +22,8 @@ fn hidden(items: &TokenStream) -> TokenStream {
     }
 }
 
-pub fn all(derive: Derive, linked: &Linked<'_>) -> TokenStream {
+/// `unanswered` are the names of the mentioned types that have no schema.
+pub fn all(derive: Derive, linked: &Linked<'_>, unanswered: &[Ident]) -> TokenStream {
     let input = linked.input;
     let own = match (&input.definition.kind, &input.wrapped) {
         (Kind::Enum(variants), _) => enums::basic(input, variants),
@@ -34,47 +35,17 @@ pub fn all(derive: Derive, linked: &Linked<'_>) -> TokenStream {
         .slots
         .iter()
         .enumerate()
-        .map(|(position, each)| slot(&input.ident, position, each, linked.neighbours[position].is_some()));
+        .map(|(position, each)| slot(input, position, each, linked.neighbours[position].is_some()));
     let links = (0..input.slots.len()).filter(|slot| linked.neighbours[*slot].is_some()).map(|slot| {
         let ty = &input.slots[slot].ty;
         quote!((#slot, <#ty as __p::Described>::descriptor))
     });
     let (described, agreements) = (described(input, &quote!(#(#links),*)), diesel_table::checks(linked));
-    hidden(&quote!(#described #own #(#slots)* #agreements))
+    let items = quote!(#described #own #(#slots)* #agreements);
+    hidden(&stand_in::with_fallback(unanswered, &stand_in::error_in_fields(input), items))
 }
 
-/// Lets the rest of the program compile, so that one mistake is one error.
-pub fn stand_in(derive: Derive, input: &Input, errors: syn::Error) -> TokenStream {
-    let ident = &input.ident;
-    let errors = errors.into_compile_error();
-    let own = match derive {
-        Derive::Basic => enums::basic_impls(
-            ident,
-            &quote!(__p::Scalar::Unknown),
-            &quote!(<Self as __p::Broken>::Error),
-            &enums::BasicBodies::poisoned(),
-        ),
-        Derive::Hierarchy => enums::hierarchy(&Input::broken(ident), &[]),
-        Derive::Entity | Derive::Embeddable => structs::implement(derive, input, &structs::Bodies::poisoned()),
-    };
-    // A bound on the error type keeps rustc from checking an implementation, which a field such as `Ref<String>` would fail.
-    let described = described(input, &TokenStream::new());
-    let mut items = syn::parse2::<syn::File>(quote!(#described #own)).map(|file| file.items).unwrap_or_default();
-    for item in &mut items {
-        if let syn::Item::Impl(implementation) = item {
-            implementation.generics.where_clause =
-                syn::parse2(quote!(where __mistakes::Error: ::core::marker::Sized)).ok();
-        }
-    }
-    // What is missing from a module with `compile_error!` goes unreported, and is the error type.
-    hidden(&quote! {
-        mod __mistakes { #errors }
-        impl __p::Broken for #ident { type Error = __mistakes::Error; }
-        #(#items)*
-    })
-}
-
-fn described(input: &Input, links: &TokenStream) -> TokenStream {
+pub fn described(input: &Input, links: &TokenStream) -> TokenStream {
     let (ident, name, schema) =
         (&input.ident, &input.definition.name, jpql_core::wire::Wire::encode(&input.definition));
     quote! {
@@ -94,23 +65,33 @@ pub fn scalar(scalar: Scalar) -> TokenStream {
 
 pub fn codec(slot: usize) -> TokenStream {
     let slot = Literal::usize_unsuffixed(slot);
-    quote!(<Self as __p::CustomSlot<#slot>>::CODEC)
+    quote!(<Self as __p::CustomSlot<#slot, _>>::CODEC)
 }
 
-fn slot(owner: &Ident, position: usize, Slot { ty, reference, sql_type }: &Slot, is_derived: bool) -> TokenStream {
-    let position = Literal::usize_unsuffixed(position);
+/// The one place that spells the type of a slot with an alias. If that is not imported, rustc's error here is the same
+/// as at the field, and so shown once. Its advice depends on where the item's name stands, and on whether the type is
+/// an argument of another.
+fn alias(input: &Input, slot: &Slot) -> Option<TokenStream> {
+    let (mut name, ty) = (slot.alias()?, &slot.ty);
+    name.set_span(input.ident.span());
+    Some(if slot.is_argument { quote!(type #name = __p::Itself<#ty>;) } else { quote!(type #name = #ty;) })
+}
+
+fn slot(input: &Input, position: usize, slot: &Slot, is_derived: bool) -> TokenStream {
+    let (owner, position, ty) = (&input.ident, Literal::usize_unsuffixed(position), slot.name());
+    let Slot { reference, sql_type, .. } = slot;
     let further = match (*reference, sql_type) {
         (TypeRef::Custom(own, _), Some(sql_type)) => {
             let own = scalar(own);
             let message = format!(
                 "`{}` has no `FromSql` and `ToSql` for `{}` on any backend that is on",
-                spelled(ty),
+                spelled(&slot.ty),
                 spelled(sql_type)
             )
             .replace(['{', '}'], "");
-            let usable = quote_spanned!(ty.span()=> const _: () = ::core::assert!(<#owner as __p::CustomSlot<#position>>::CODEC.is_usable(), #message););
+            let usable = quote_spanned!(ty.span()=> const _: () = ::core::assert!(<#owner as __p::CustomSlot<#position, _>>::CODEC.is_usable(), #message););
             quote! {
-                impl __p::CustomSlot<#position> for #owner {
+                impl __p::CustomSlot<#position, #ty> for #owner {
                     const CODEC: &'static __p::Codec<#ty> = {
                         #[allow(unused_imports)]
                         use __p::Unsupported as _;
@@ -131,8 +112,11 @@ fn slot(owner: &Ident, position: usize, Slot { ty, reference, sql_type }: &Slot,
         }
         _ => TokenStream::new(),
     };
+    let further = alias(input, slot).into_iter().chain([further]).collect::<TokenStream>();
     match reference {
-        TypeRef::Linked(..) => quote!(impl __p::Mentions<#position, #ty> for #owner { type Type = #ty; } #further),
+        TypeRef::Linked(..) | TypeRef::Custom(..) => {
+            quote!(impl __p::Mentions<#position, #ty> for #owner { type Type = #ty; } #further)
+        }
         _ => quote!(impl __p::Slot<#position> for #owner { type Type = #ty; } #further),
     }
 }

@@ -11,6 +11,7 @@ mod enums;
 mod fields;
 mod impls;
 mod input;
+mod stand_in;
 mod structs;
 mod types;
 mod verify;

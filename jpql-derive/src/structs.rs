@@ -1,8 +1,8 @@
 //! The implementations for entities, mapped superclasses and embeddables.
 
-use jpql_core::schema::{FieldKind, TypeRef};
+use jpql_core::schema::{Field, FieldKind, TypeRef};
 use proc_macro2::TokenStream;
-use quote::{quote, quote_spanned};
+use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 
 use crate::fields::Member;
@@ -23,6 +23,14 @@ pub struct Bodies {
     any: TokenStream,
 }
 
+/// A field's type, or what its `Option` holds if the columns are the same.
+fn stored_type(input: &Input, member: &Member, field: &Field) -> TokenStream {
+    match field.kind {
+        FieldKind::Value(TypeRef::Known(_, slot) | TypeRef::Custom(_, slot)) => input.slots[slot].name(),
+        _ => member.ty.to_token_stream(),
+    }
+}
+
 impl Bodies {
     pub fn poisoned() -> Self {
         let never = quote!(__p::poisoned());
@@ -41,7 +49,7 @@ impl Bodies {
     pub fn of(input: &Input) -> Self {
         let (mut values, mut encode, mut encode_absent) = (Vec::new(), TokenStream::new(), TokenStream::new());
         for (position, (member, field)) in input.mapped().enumerate() {
-            let (ident, ty) = (&member.ident, &member.ty);
+            let (ident, ty) = (&member.ident, stored_type(input, member, field));
             if let FieldKind::Value(TypeRef::Custom(_, slot)) = field.kind {
                 let codec = codec(slot);
                 let (decode, value) = match field.optional {
@@ -62,18 +70,20 @@ impl Bodies {
             }
         }
         for skipped in input.members.iter().filter(|member| member.field.is_none()) {
-            let (ident, ty) = (&skipped.ident, &skipped.ty);
-            let default = quote_spanned!(ty.span()=> <#ty as ::core::default::Default>::default);
-            values.push(quote!(#ident: #default()));
+            let ident = &skipped.ident;
+            let default = quote_spanned!(skipped.ty.span()=> ::core::default::Default::default());
+            values.push(quote!(#ident: #default));
         }
 
-        let keys =
-            input.mapped().filter(|(_, field)| field.id).map(|(Member { ident, ty, .. }, field)| match field.kind {
+        let keys = input.mapped().filter(|(_, field)| field.id).map(|(member, field)| {
+            let ty = stored_type(input, member, field);
+            match field.kind {
                 FieldKind::Value(TypeRef::Custom(..)) => {
-                    (ident, quote_spanned!(ty.span()=> <#ty as __p::PlainKey>::Itself))
+                    (&member.ident, quote!(__p::Provided<{ <#ty as __p::CanBeKey>::HOLDS }, #ty>))
                 }
-                _ => (ident, quote!(#ty)),
-            });
+                _ => (&member.ident, ty),
+            }
+        });
         let (idents, types): (Vec<_>, Vec<_>) = keys.unzip();
         let (key_type, key) = match input.parent().map(|parent| (&parent.ident, &parent.ty)) {
             Some((parent, ty)) if idents.is_empty() => {
@@ -152,11 +162,12 @@ fn class(input: &Input, Bodies { key_type, key, advance_version, parent, any, ..
         }
     });
     let entity = is_entity.then(|| entity(input, key_type, any));
+    let key_type = if is_entity { &quote!(<Self as ::jpql::Entity>::Key) } else { key_type };
     quote! {
         impl __p::Lineage for #ident {
             type Key = #key_type;
             type Root<Below> = #root;
-            fn key(&self) -> #key_type { #key }
+            fn key(&self) -> Self::Key { #key }
             fn advance_version(&mut self) { #advance_version }
         }
         #deref #entity
@@ -173,7 +184,7 @@ fn entity(input: &Input, key_type: &TokenStream, any: &TokenStream) -> TokenStre
             type Any = #any;
             type Root = <Self as __p::Lineage>::Root<Self>;
             const NAME: &'static ::core::primitive::str = #name;
-            fn __key(&self) -> #key_type { __p::Lineage::key(self) }
+            fn __key(&self) -> Self::Key { __p::Lineage::key(self) }
             fn __advance_version(&mut self) { __p::Lineage::advance_version(self); }
         }
         #[diagnostic::do_not_recommend]

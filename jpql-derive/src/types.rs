@@ -2,8 +2,9 @@
 
 use jpql_core::schema::TypeRef;
 use jpql_core::types::Scalar;
-use proc_macro2::Ident;
-use quote::ToTokens;
+use proc_macro2::{Ident, TokenStream};
+use quote::{ToTokens, format_ident};
+use syn::spanned::Spanned;
 use syn::{Error, GenericArgument, PathArguments, Result, Type};
 
 /// A Rust type that a definition mentions.
@@ -11,6 +12,25 @@ pub struct Slot {
     pub ty: Type,
     pub reference: TypeRef,
     pub sql_type: Option<Type>,
+    /// It was first written inside another type, such as `Option`.
+    pub is_argument: bool,
+}
+
+impl Slot {
+    /// A derived type needs none: the derive has found it.
+    pub fn alias(&self) -> Option<Ident> {
+        match self.reference {
+            TypeRef::Known(_, slot) | TypeRef::Custom(_, slot) => {
+                Some(format_ident!("__Slot{slot}", span = self.ty.span()))
+            }
+            _ => None,
+        }
+    }
+
+    /// The type, as the implementations write it.
+    pub fn name(&self) -> TokenStream {
+        self.alias().map_or_else(|| self.ty.to_token_stream(), Ident::into_token_stream)
+    }
 }
 
 pub struct Slots {
@@ -120,7 +140,7 @@ impl Slots {
             return known.reference;
         }
         let reference = reference(self.list.len());
-        self.list.push(Slot { ty, reference, sql_type: sql_type.cloned() });
+        self.list.push(Slot { ty, reference, sql_type: sql_type.cloned(), is_argument: false });
         reference
     }
 

@@ -3,11 +3,14 @@
 use jpql_core::diagnostic::suggest;
 use jpql_core::schema::{CollectionField, CollectionPlace, Definition, Field, FieldKind, Kind, TypeRef, names_field};
 use jpql_core::types::Scalar;
-use syn::{Error, Result};
+use syn::{Error, Type};
 
 use crate::fields::Member;
-use crate::input::{Input, every};
-use crate::types::{missing_feature, spelled};
+use crate::input::Input;
+use crate::stand_in::{Mistake, Underived};
+use crate::types::{missing_feature, spelled, unwrapped};
+
+type Result<T> = std::result::Result<T, Mistake>;
 
 pub struct Linked<'a> {
     pub input: &'a Input,
@@ -26,38 +29,49 @@ impl Linked<'_> {
 
     fn fail<T>(&self, slot: usize, problem: &str) -> Result<T> {
         let ty = &self.input.slots[slot].ty;
-        Err(Error::new_spanned(ty, format!("`{}` {problem}", spelled(ty))))
+        Err(Error::new_spanned(ty, format!("`{}` {problem}", spelled(ty))).into())
     }
 
-    pub fn verify(&self) -> Result<()> {
+    fn underived<T>(&self, slot: usize, wanted: fn(Type) -> Underived) -> Result<T> {
+        Err(Mistake::Underived(Box::new(wanted(self.input.slots[slot].ty.clone()))))
+    }
+
+    pub fn mistakes(&self) -> Vec<Mistake> {
         match &self.input.definition.kind {
-            Kind::Newtype(inner) => match (self.value(*inner)?.map(|inner| &inner.kind), inner.slot()) {
-                (Some(Kind::Entity(..) | Kind::Embeddable(_)), Some(slot)) => {
-                    self.fail(slot, "takes more than a column, so a newtype cannot wrap it")
-                }
-                _ => Ok(()),
-            },
-            Kind::Hierarchy(variants) => every(variants.iter().map(|slot| match &self.neighbours[*slot] {
-                Some(Definition { kind: Kind::Hierarchy(_), .. }) => Ok(None),
-                Some(class) if class.is_entity() && class.parent().is_none() && !has_hierarchy(class) => {
-                    let own = &self.input.ident;
-                    let problem = format!(
-                        "is in no hierarchy: the parent needs `#[jpql(hierarchy = {own})]`, and a subclass a field with `#[jpql(extends)]`"
-                    );
-                    self.fail(*slot, &problem)
-                }
-                _ => self.entity(*slot),
-            }))
-            .map(drop),
+            Kind::Newtype(inner) => Vec::from_iter(self.wrapped(*inner).err()),
+            Kind::Hierarchy(variants) => variants.iter().filter_map(|slot| self.variant(*slot).err()).collect(),
             _ => {
                 let hierarchy = self.input.definition.entity_options().and_then(|options| options.hierarchy);
                 let hierarchy = hierarchy.map(|slot| match self.neighbours[slot].as_ref().map(|any| &any.kind) {
                     Some(Kind::Hierarchy(_) | Kind::Broken) => Ok(()),
                     _ => self.fail(slot, "must be an enum with `#[derive(Hierarchy)]`"),
                 });
-                every(hierarchy.into_iter().chain(self.input.mapped().map(|(member, field)| self.field(member, field))))
-                    .map(drop)
+                let fields = self.input.mapped().map(|(member, field)| self.field(member, field));
+                hierarchy.into_iter().chain(fields).filter_map(Result::err).collect()
             }
+        }
+    }
+
+    fn wrapped(&self, inner: TypeRef) -> Result<()> {
+        match (self.value(inner)?.map(|inner| &inner.kind), inner.slot()) {
+            (Some(Kind::Entity(..) | Kind::Embeddable(_)), Some(slot)) => {
+                self.fail(slot, "takes more than a column, so a newtype cannot wrap it")
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn variant(&self, slot: usize) -> Result<()> {
+        match &self.neighbours[slot] {
+            Some(Definition { kind: Kind::Hierarchy(_), .. }) => Ok(()),
+            Some(class) if class.is_entity() && class.parent().is_none() && !has_hierarchy(class) => {
+                let own = &self.input.ident;
+                let problem = format!(
+                    "is in no hierarchy: the parent needs `#[jpql(hierarchy = {own})]`, and a subclass a field with `#[jpql(extends)]`"
+                );
+                self.fail(slot, &problem)
+            }
+            _ => self.entity(slot).map(drop),
         }
     }
 
@@ -70,7 +84,7 @@ impl Linked<'_> {
                 self.fail(slot, "is a hierarchy enum: name its parent entity here")
             }
             Some(_) => self.fail(slot, "is not an entity, so no relation can lead to it"),
-            None => self.fail(slot, "is not an entity: import it, or add `#[derive(Entity)]` to it"),
+            None => self.underived(slot, Underived::Entity),
         }
     }
 
@@ -81,11 +95,8 @@ impl Linked<'_> {
             (Some(Definition { kind: Kind::Hierarchy(_), .. }), _) => self.entity(slot),
             (Some(definition), _) => Ok(Some(definition)),
             (None, Some(None)) => Ok(None),
-            (None, Some(Some(feature))) => self.fail(slot, &format!("needs jpql's feature {feature} or, if it is your own type, `#[derive(Basic)]`")),
-            (None, None) => self.fail(
-                slot,
-                "is not a type that jpql can map; import it, derive `Basic`, `Embeddable` or `Entity` for it, or give the field a `#[jpql(sql_type = …)]` or `#[jpql(skip)]`",
-            ),
+            (None, Some(Some(_))) => self.underived(slot, Underived::OfFeature),
+            (None, None) => self.underived(slot, Underived::Value),
         }
     }
 
@@ -93,6 +104,10 @@ impl Linked<'_> {
         match &field.kind {
             FieldKind::Value(ty) => self.value_field(member, field, *ty),
             FieldKind::Parent(slot) => self.parent(*slot),
+            FieldKind::Reference(slot) if self.neighbours[*slot].is_none() => {
+                let reference = unwrapped(&member.ty, "Option").unwrap_or(&member.ty);
+                Err(Mistake::Underived(Box::new(Underived::Target(reference.clone()))))
+            }
             FieldKind::Reference(slot) => self.entity(*slot).map(drop),
             FieldKind::InverseOne { target, mapped_by } => {
                 self.entity(*target)?.map_or(Ok(()), |target| self.mapped_by(member, target, mapped_by, false))
@@ -102,7 +117,7 @@ impl Linked<'_> {
     }
 
     fn value_field(&self, member: &Member, field: &Field, ty: TypeRef) -> Result<()> {
-        let fail = |message: String| Err(Error::new_spanned(&member.ty, message));
+        let fail = |message: String| Err(Error::new_spanned(&member.ty, message).into());
         let (name, options) = (spelled(&member.ty), &field.options);
         let can_generate = |ty: TypeRef| match ty {
             TypeRef::Plain(scalar) | TypeRef::Known(scalar, _) | TypeRef::Custom(scalar, _) => {
@@ -158,7 +173,10 @@ impl Linked<'_> {
 
     fn collection(&self, member: &Member, collection: &CollectionField) -> Result<()> {
         collection.key.map(|key| self.value(key)).transpose()?;
-        let fail = |message: &str| Err(Error::new_spanned(&member.ty, message));
+        let fail = |message: &str| Err(Error::new_spanned(&member.ty, message).into());
+        if let (TypeRef::Linked(None, slot), CollectionPlace::MappedBy(_)) = (collection.element, &collection.place) {
+            self.entity(slot)?;
+        }
         let element = self.value(collection.element)?;
         match (element.filter(|element| element.is_entity()), &collection.place) {
             _ if element.is_some_and(|element| matches!(element.kind, Kind::Broken)) => Ok(()),
@@ -232,6 +250,6 @@ impl Linked<'_> {
             [only] => format!("did you mean `{only}`?"),
             _ => suggest(written, &candidates, "it can be"),
         };
-        Err(Error::new(member.mapped_by_span, format!("{problem}; {advice}")))
+        Err(Error::new(member.mapped_by_span, format!("{problem}; {advice}")).into())
     }
 }

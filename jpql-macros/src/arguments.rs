@@ -90,7 +90,7 @@ fn complete(call: &Call, parameters: &[Parameter]) -> Result<Vec<Given>, Mistake
         if is_given(name, &given[..position]) {
             mistakes.push((*span, format!("`{name}` is given twice")));
         } else if !parameters.iter().any(|parameter| name_of(parameter) == Some(name)) {
-            mistakes.push((*span, unused(name, &open)));
+            mistakes.push((*span, unused(name, &open, &call.text)));
         }
     }
     if !mistakes.is_empty() {
@@ -100,8 +100,12 @@ fn complete(call: &Call, parameters: &[Parameter]) -> Result<Vec<Given>, Mistake
     for (parameter, name) in parameters.iter().filter_map(|parameter| Some((parameter, name_of(parameter)?))) {
         let advice = match name {
             _ if is_given(name, &given) => continue,
-            ParameterName::Named(text) if let Some(variable) = identifier(text, span) => {
-                given.push(Given { name: name.clone(), span, value: Expr::Verbatim(variable.into_token_stream()) });
+            ParameterName::Named(text) if let Some(variable) = identifier(text, call.name_span()) => {
+                given.push(Given {
+                    name: name.clone(),
+                    span,
+                    value: Expr::Verbatim(quote_spanned!(span=> (#variable))),
+                });
                 continue;
             }
             ParameterName::Named(text) => format!("add `{text:?} = …` after the query"),
@@ -115,12 +119,16 @@ fn complete(call: &Call, parameters: &[Parameter]) -> Result<Vec<Given>, Mistake
     if mistakes.is_empty() { Ok(given) } else { Err(mistakes) }
 }
 
-fn unused(name: &ParameterName, open: &[&ParameterName]) -> String {
+fn unused(name: &ParameterName, open: &[&ParameterName], query: &str) -> String {
     let names: Vec<&str> = open
         .iter()
         .filter_map(|name| if let ParameterName::Named(text) = name { Some(text.as_str()) } else { None })
         .collect();
+    let mut strings = query.split('\'').skip(1).step_by(2);
     let advice = match (name, names.first()) {
+        _ if strings.any(|string| string.contains(&name.to_string())) => {
+            format!("inside quotes it is plain text: write `{name}` bare, or `CONCAT('%', {name}, '%')`")
+        }
         (ParameterName::Named(text), Some(_)) => suggest(text, &names, "still without a value:"),
         (ParameterName::Positional(_), Some(first)) => format!("name this argument: `{first} = …`"),
         (ParameterName::Named(_), None) if !open.is_empty() => {
@@ -155,10 +163,10 @@ pub fn bind(call: &Call, known: &Known, parameters: &[Parameter]) -> Result<Boun
         if let (Origin::Variant(variant, _), Some(Expected::Value(Type { identity: Identity::Custom(slot), .. }))) =
             (&parameter.origin, &parameter.ty)
         {
-            let variant = identifier(variant, call.literal.span())
+            let variant = identifier(variant, call.name_span())
                 .ok_or_else(|| vec![(call.literal.span(), format!("`{variant}` is no variant"))])?;
             let (variable, codec, ty) =
-                (local("value", position), codec(known, *slot), known.slot_type(slot.owner, slot.index));
+                (local("value", position), codec(known, *slot), known.mentioned_type(slot.owner, slot.index));
             statements
                 .extend(quote!(let #variable = #codec.one::<::jpql::__private::kind::Plain, #ty>(&<#ty>::#variant);));
         }
@@ -252,7 +260,7 @@ fn datum(known: &Known, parameter: &Parameter, value: &Expr, reference: Option<&
             return quote!(::jpql::__private::Datum::List(::std::vec::Vec::new()));
         }
         (_, Some(Expected::Value(Type { identity: Identity::Custom(slot), .. }))) => {
-            let (codec, ty) = (codec(known, slot), known.slot_type(slot.owner, slot.index));
+            let (codec, ty) = (codec(known, slot), known.mentioned_type(slot.owner, slot.index));
             let argument = if is_none(value) { quote!(&::core::option::Option::<#ty>::None) } else { argument };
             return match cardinality {
                 Cardinality::One => quote_spanned!(span=> #codec.one::<#presence, _>(#argument)),

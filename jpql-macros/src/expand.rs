@@ -12,7 +12,9 @@ use crate::{arguments, rows};
 /// An expression of the error type, which rustc says nothing further about.
 pub fn errors(errors: impl IntoIterator<Item = (Span, String)>) -> TokenStream {
     let errors = errors.into_iter().map(|(span, message)| quote_spanned!(span=> ::core::compile_error!(#message)));
-    quote!({ #(#errors);* })
+    // rust-analyzer gives `compile_error!` the type `()`, and would miss each method that is called on it.
+    let untyped = jpql_core::schema::in_editor().then(|| quote!(; ::jpql::__private::poisoned()));
+    quote!({ #(#errors);* #untyped })
 }
 
 pub fn query(call: &Call, known: &Known, compiled: &Compiled) -> TokenStream {
@@ -37,15 +39,19 @@ pub fn query(call: &Call, known: &Known, compiled: &Compiled) -> TokenStream {
         [only] => quote!(&__JPQL, ::jpql::__private::Arguments::One(#only)),
         _ => quote!(&__JPQL, ::jpql::__private::Arguments::Many(::std::vec::Vec::from([#(#values),*]))),
     };
-    let mut query =
-        match compiled.result.as_ref().map(|(row, _)| (row, rows::Rows { known, span: call.literal.span() })) {
-            None => quote!(::jpql::__private::mutation::<#needs>(#given)),
-            Some((row, rows)) => match (rows.self_decoding(row), rows.decoder(row)) {
-                (Some(row), _) => quote!(::jpql::__private::select::<#row, #needs>(#given)),
-                (None, Ok(decode)) => quote!(::jpql::__private::select_with::<_, #needs>(#given, #decode)),
-                (None, Err(message)) => return errors([(call.literal.span(), message)]),
-            },
-        };
+    let mut query = match compiled.result.as_ref().map(|(row, _)| (row, rows::Rows::new(call, known))) {
+        None => quote!(::jpql::__private::mutation::<#needs>(#given)),
+        Some((row, rows)) => match (rows.self_decoding(row), rows.decoder(row)) {
+            (Some(row), _) => quote!(::jpql::__private::select::<#row, #needs>(#given)),
+            (None, Ok(decode)) => quote!(::jpql::__private::select_with::<_, #needs>(#given, #decode)),
+            (None, Err(message)) => return errors([(call.literal.span(), message)]),
+        },
+    };
+    if let Some((row, _)) = compiled.result.as_ref().filter(|(row, _)| rows::constructs_from_argument(row))
+        && let Ok(decode) = rows::Rows::new(call, known).rehearsal(row)
+    {
+        query = quote!(::jpql::__private::rehearsed(#query, #decode));
+    }
     let items = match &compiled.result {
         Some((RowType::Tuple(items), _)) => {
             items.iter().enumerate().map(|(at, item)| (Some(syn::Index::from(at)), item)).collect()
@@ -55,7 +61,7 @@ pub fn query(call: &Call, known: &Known, compiled: &Compiled) -> TokenStream {
     for (position, item) in items {
         if let RowType::Argument(parameter) = item {
             let (witness, position) = (arguments::witness(*parameter), position.iter());
-            query = quote!(::jpql::__private::pinned(#query, #witness, |row| &(*row) #(.#position)*));
+            query = quote_spanned!(call.literal.span()=> ::jpql::__private::pinned(#query, #witness, |row| &(*row) #(.#position)*));
         }
     }
     quote!({

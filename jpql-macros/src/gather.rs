@@ -2,7 +2,7 @@
 //!
 //! Each derived type has a macro of its own name, which passes its schema on to the next macro of a chain, and a second,
 //! exported one, which passes on the schemas of the types that its fields mention. The compiler is run on what is known;
-//! if it lacks something, the expansion is a chain of such macros that ends in `resume!`, with all answers so far.
+//! if it lacks something, the expansion is a chain of such macros that ends in `jpql!` again, with all answers so far.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -12,14 +12,15 @@ use std::sync::Arc;
 use jpql_core::check::Refusal;
 use jpql_core::model::{Gap, Model};
 use jpql_core::program::Dialect;
-use jpql_core::schema::{self, Definition};
+use jpql_core::schema::{self, Definition, Kind};
 use jpql_core::syntax::{self, Parsed, ast};
 use jpql_core::types::DefinitionId;
 use jpql_core::wire::Wire;
+use proc_macro2::token_stream::IntoIter;
 use proc_macro2::{Delimiter, Group, Ident, Literal, Span, TokenStream, TokenTree};
-use quote::{format_ident, quote, quote_spanned};
+use quote::{format_ident, quote};
 
-use crate::expand;
+use crate::{expand, unknown};
 
 const DIALECTS: &[Dialect] = &[
     #[cfg(feature = "sqlite")]
@@ -59,6 +60,15 @@ pub struct Call {
     pub arguments: Group,
 }
 
+impl Call {
+    /// The place for a Rust name that the query spells. rustc's fix for a misspelt name replaces the name's place, which
+    /// must not be the query.
+    pub fn name_span(&self) -> Span {
+        let span = self.literal.span();
+        if schema::in_editor() { span } else { span.unwrap().end().into() }
+    }
+}
+
 /// How a definition was reached, which is also how its Rust type is spelled.
 enum Route {
     Named(Ident),
@@ -81,9 +91,17 @@ pub struct Known {
     scopes: Vec<String>,
 }
 
-pub fn start(input: TokenStream, strict: bool) -> TokenStream {
+/// A chain ends in the public macro again, marked by `@`: rustc's notes name the macro that wrote the code.
+pub fn step(input: TokenStream, strict: bool) -> TokenStream {
     let mut tokens = input.into_iter();
-    let (first, comma) = (tokens.next(), tokens.next());
+    match tokens.next() {
+        Some(TokenTree::Punct(mark)) if mark.as_char() == '@' => resume(tokens, strict),
+        first => start(first, tokens, strict),
+    }
+}
+
+fn start(first: Option<TokenTree>, mut tokens: IntoIter, strict: bool) -> TokenStream {
+    let comma = tokens.next();
     let span = first.as_ref().map_or_else(Span::call_site, TokenTree::span);
     let Some((literal, text)) = first.and_then(string) else {
         return expand::errors([(
@@ -91,6 +109,15 @@ pub fn start(input: TokenStream, strict: bool) -> TokenStream {
             "the query must be a string literal; for one that is built at run time, use `Unit::query`".to_owned(),
         )]);
     };
+    if let syn::Lit::Str(written) = syn::Lit::new(literal.clone())
+        && !written.suffix().is_empty()
+    {
+        let name = written.suffix();
+        return expand::errors([(
+            span,
+            format!("`{name}` stands behind the query: write it inside, in place of the misspelt name"),
+        )]);
+    }
     if let Some(other) = comma.filter(|token| !matches!(token, TokenTree::Punct(comma) if comma.as_char() == ',')) {
         return expand::errors([(other.span(), "expected a comma after the query".to_owned())]);
     }
@@ -98,11 +125,9 @@ pub fn start(input: TokenStream, strict: bool) -> TokenStream {
     advance(&call, &mut Known::default(), Vec::new(), Vec::new())
 }
 
-/// The input is `strict "query" (arguments) [questions] answers…`.
-pub fn resume(input: TokenStream) -> TokenStream {
-    let mut tokens = input.into_iter();
+/// The input is `"query" (arguments) [questions] answers…`.
+fn resume(mut tokens: IntoIter, strict: bool) -> TokenStream {
     let mut read = || {
-        let strict = tokens.next()?.to_string() == "true";
         let (literal, text) = string(tokens.next()?)?;
         let call = Call { strict, literal, text, arguments: group(tokens.next()?)? };
         let questions: Vec<TokenTree> = group(tokens.next()?)?.stream().into_iter().collect();
@@ -187,17 +212,23 @@ impl Known {
     pub fn rust_type(&self, id: DefinitionId) -> TokenStream {
         match &self.reached[id].route {
             Route::Named(name) => quote!(#name),
-            Route::Linked { owner, slot } => self.slot_type(*owner, *slot),
+            Route::Linked { owner, slot } => self.mentioned_type(*owner, *slot),
         }
     }
 
-    pub fn slot_type(&self, owner: DefinitionId, slot: usize) -> TokenStream {
-        let is_linked = self.model.definition(owner).links.contains(&slot);
+    /// A type that is derived, or has a `sql_type`.
+    pub fn mentioned_type(&self, owner: DefinitionId, slot: usize) -> TokenStream {
         let (owner, slot) = (self.rust_type(owner), Literal::usize_unsuffixed(slot));
-        match is_linked {
-            true => quote!(<#owner as ::jpql::__private::Mentions<#slot, _>>::Type),
-            false => quote!(<#owner as ::jpql::__private::Slot<#slot>>::Type),
+        quote!(<#owner as ::jpql::__private::Mentions<#slot, _>>::Type)
+    }
+
+    /// A type that the derive knows by its name.
+    pub fn known_type(&self, owner: DefinitionId, slot: usize) -> TokenStream {
+        if self.model.definition(owner).links.contains(&slot) {
+            return self.mentioned_type(owner, slot);
         }
+        let (owner, slot) = (self.rust_type(owner), Literal::usize_unsuffixed(slot));
+        quote!(<#owner as ::jpql::__private::Slot<#slot>>::Type)
     }
 }
 
@@ -246,21 +277,24 @@ fn advance(call: &Call, known: &mut Known, questions: Vec<TokenTree>, answers: V
             let broken = known.rust_type(*id);
             return quote!(::jpql::__private::poisoned::<<#broken as ::jpql::__private::Broken>::Error>());
         }
-        if let Some(Gap::Name(name)) =
-            gaps.iter().find(|gap| matches!(gap, Gap::Name(name) if nameable(name, span).is_none()))
-        {
+        // An editor cannot probe for a name, and an enum that a field has brought need not be imported.
+        let is_reached_enum = |name: &str| {
+            known.model.definitions().any(|(_, each)| each.name == name && matches!(each.kind, Kind::Enum(_)))
+        };
+        let is_unaskable =
+            |name: &str| nameable(name, span).is_none() || (is_reached_enum(name) && schema::in_editor());
+        if let Some(Gap::Name(name)) = gaps.iter().find(|gap| matches!(gap, Gap::Name(name) if is_unaskable(name))) {
             known.model.set_name(name.clone(), None);
             continue;
         }
         if !gaps.is_empty() {
             return ask(call, known, &gaps, questions, &answers);
         }
-        // rustc knows which names are close, and what could be imported. `self::` looks past the probes' dummies.
         let mut messages: Vec<String> = errors.iter().map(|error| error.render(&call.text)).collect();
         let mut explained = Vec::new();
         for name in &unknown_entities {
             match nameable(name, span) {
-                Some(name) => explained.push(quote_spanned!(span=> ::jpql::__private::unknown_entity::<self::#name>())),
+                Some(name) => explained.push(unknown::entity(&name)),
                 None => messages.push(format!("`{name}` cannot be the name of an entity in Rust")),
             }
         }
@@ -324,7 +358,8 @@ fn ask(
         questions.push(Literal::usize_unsuffixed(id).into());
     }
     let Call { strict, literal, arguments, .. } = call;
+    let own = Ident::new(if *strict { "strict" } else { "jpql" }, Span::call_site());
     let (first, rest) = (chain.first(), chain.iter().skip(1));
-    let next = quote!(#first! { #([#rest])* [::jpql::__private::resume] #strict #literal #arguments [#(#questions)*] #(#answers)* });
+    let next = quote!(#first! { #([#rest])* [::jpql::#own] @ #literal #arguments [#(#questions)*] #(#answers)* });
     quote!({ #outer { #inner { #next } } })
 }

@@ -4,23 +4,24 @@ mod arguments;
 mod expand;
 mod gather;
 mod rows;
+mod unknown;
 
 use proc_macro::TokenStream;
 
 /// Checks a JPQL query against the entities in scope, and gives a `Select` or a `Mutation`.
 #[proc_macro]
 pub fn jpql(input: TokenStream) -> TokenStream {
-    gather::start(input.into(), false).into()
+    gather::step(input.into(), false).into()
 }
 
 /// Like `jpql!`, but takes only the language of the JPA 2.0 reference, and names any extension that a query uses.
 #[proc_macro]
 pub fn strict(input: TokenStream) -> TokenStream {
-    gather::start(input.into(), true).into()
+    gather::step(input.into(), true).into()
 }
 
 #[doc(hidden)]
-#[proc_macro]
-pub fn resume(input: TokenStream) -> TokenStream {
-    gather::resume(input.into()).into()
+#[proc_macro_derive(Lookup)]
+pub fn lookup(input: TokenStream) -> TokenStream {
+    unknown::lookup(input.into()).into()
 }

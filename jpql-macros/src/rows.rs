@@ -5,14 +5,30 @@ use jpql_core::types::{Identity, Scalar, Type, TypeSlot};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
-use crate::gather::{Known, identifier};
+use crate::arguments::witness;
+use crate::gather::{Call, Known, identifier};
 
 /// The run time decodes tuples up to this length by their type.
 const LONGEST_TUPLE: usize = 12;
 
+#[derive(Clone, Copy)]
 pub struct Rows<'a> {
-    pub known: &'a Known,
-    pub span: Span,
+    known: &'a Known,
+    call: &'a Call,
+    span: Span,
+    /// Whether a bare parameter of NEW has its argument's type, or the one that the constructor asks for.
+    sees_arguments: bool,
+}
+
+/// Whether a bare parameter is an argument of NEW.
+pub fn constructs_from_argument(row: &RowType) -> bool {
+    match row {
+        RowType::Tuple(items) => items.iter().any(constructs_from_argument),
+        RowType::Constructed { arguments, .. } => {
+            arguments.iter().any(|item| matches!(item, RowType::Argument(_)) || constructs_from_argument(item))
+        }
+        _ => false,
+    }
 }
 
 pub fn has_big_number(row: &RowType) -> bool {
@@ -39,13 +55,14 @@ pub fn kind(scalar: Scalar) -> TokenStream {
 
 pub fn codec(known: &Known, slot: TypeSlot) -> TokenStream {
     let (owner, index) = (known.rust_type(slot.owner), Literal::usize_unsuffixed(slot.index));
-    quote!(<#owner as ::jpql::__private::CustomSlot<#index>>::CODEC)
+    quote!(<#owner as ::jpql::__private::CustomSlot<#index, _>>::CODEC)
 }
 
 /// `None` where the caller chooses the type.
 pub fn value_type(known: &Known, ty: Type) -> Option<TokenStream> {
     Some(match (ty.identity, ty.scalar) {
-        (Identity::Known(slot) | Identity::Custom(slot), _) => known.slot_type(slot.owner, slot.index),
+        (Identity::Known(slot), _) => known.known_type(slot.owner, slot.index),
+        (Identity::Custom(slot), _) => known.mentioned_type(slot.owner, slot.index),
         (Identity::Newtype(id) | Identity::Enum(id), _) => known.rust_type(id),
         (Identity::EntityType(_), _) => quote!(::jpql::EntityType),
         (_, Scalar::Decimal) => quote!(::jpql::__private::numeric::BigDecimal),
@@ -55,7 +72,16 @@ pub fn value_type(known: &Known, ty: Type) -> Option<TokenStream> {
     })
 }
 
-impl Rows<'_> {
+impl<'a> Rows<'a> {
+    pub fn new(call: &'a Call, known: &'a Known) -> Self {
+        Self { known, call, span: call.literal.span(), sees_arguments: false }
+    }
+
+    /// A decoder that captures the arguments' types. It serves only to be checked, since a query keeps a plain `fn`.
+    pub fn rehearsal(self, row: &RowType) -> Result<TokenStream, String> {
+        Self { sees_arguments: true, ..self }.decoder(row)
+    }
+
     /// The type, if it implements `Decode` and leaves nothing to check.
     pub fn self_decoding(&self, row: &RowType) -> Option<TokenStream> {
         match row {
@@ -107,12 +133,19 @@ impl Rows<'_> {
             RowType::Tuple(items) => parts(items).map(|items| quote!((#(#items,)*)))?,
             RowType::Constructed { path, fields, arguments } => {
                 let values = parts(arguments)?.into_iter().zip(arguments).map(|(value, argument)| match argument {
+                    RowType::Argument(parameter) if self.sees_arguments => {
+                        let witness = witness(*parameter);
+                        quote_spanned!(self.span=> ::jpql::__private::passed(#witness))
+                    }
                     RowType::Argument(_) => value,
                     _ => quote_spanned!(self.span=> ::jpql::__private::Pass::pass(#value, 0)),
                 });
                 let (path, fields) = (self.names(path)?, self.names(fields)?);
+                // Inside a macro, rustc does not offer to rewrite a call that has too few or too many arguments.
+                let inside = self.span.resolved_at(Span::call_site());
+                let new = Ident::new("new", self.call.name_span());
                 match fields.is_empty() {
-                    true => quote_spanned!(self.span=> #(#path)::*::new(#(#values),*)),
+                    true => quote_spanned!(inside=> ({ #(#path)::*::#new })(#(#values),*)),
                     false => quote_spanned!(self.span=> #(#path)::* { #(#fields: #values),* }),
                 }
             }
@@ -139,7 +172,8 @@ impl Rows<'_> {
         names
             .iter()
             .map(|name| {
-                identifier(name, self.span).ok_or_else(|| format!("`{name}`, after NEW, is not a name in Rust"))
+                identifier(name, self.call.name_span())
+                    .ok_or_else(|| format!("`{name}`, after NEW, is not a name in Rust"))
             })
             .collect()
     }

@@ -56,8 +56,8 @@ pub struct Codec<T: 'static> {
     backends: [Option<Access<T>>; 4],
 }
 
-pub trait CustomSlot<const N: usize>: super::Slot<N, Type: 'static> {
-    const CODEC: &'static Codec<Self::Type>;
+pub trait CustomSlot<const N: usize, T: 'static> {
+    const CODEC: &'static Codec<T>;
 }
 
 pub struct Probe<T, SqlType, Backend>(PhantomData<(T, SqlType, Backend)>);

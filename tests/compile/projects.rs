@@ -78,9 +78,8 @@ fn a_workspace_is_silent_under_lints_and_follows_changes_to_its_entities() {
         &["--bin=features"],
         &[
             "a field of type `NaiveDate` needs jpql's feature `chrono`",
-            // rustc reports this twice: for the method's result, and for its argument.
             "jpql cannot run a query on `diesel::PgConnection`",
-            "jpql cannot run a query on `diesel::PgConnection`",
+            "a field of type `Value` needs jpql's feature for its crate",
             "enable jpql's feature `numeric`",
         ],
     );

@@ -103,12 +103,13 @@ impl Card {
 
 #[test]
 fn constructors_by_position_and_by_name() {
-    let connection = &mut database::sqlite().unwrap();
+    let (connection, id) = (&mut database::sqlite().unwrap(), 1);
     for query in [
         jpql!("SELECT NEW com.example.Card(m.id, 'a') FROM Movie m WHERE m.id = 1"),
         jpql!("SELECT NEW crate::rows::Card(m.id, 'a') FROM Movie m WHERE m.id = 1"),
         jpql!("SELECT NEW Card('a' AS label, m.id AS id) FROM Movie m WHERE m.id = 1"),
         jpql!("SELECT NEW Card(:label AS label, :id AS id) FROM Movie m WHERE m.id = 1", label = "a", id = 1),
+        jpql!("SELECT NEW Card(:id, 'a') FROM Movie m WHERE m.id = 1"),
         Card::with_self("a"),
     ] {
         assert_eq!(query.single(connection), Ok(Card { id: Some(1), label: "a".to_owned() }));

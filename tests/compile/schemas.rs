@@ -305,3 +305,17 @@ fn one_file_as_two_modules() {
         (Option<once::Publisher>, Option<twice::Publisher>)
     );
 }
+
+mod included {
+    include!("ui/model.rs");
+}
+mod included_again {
+    include!("ui/model.rs");
+}
+
+#[test]
+fn one_file_included_in_two_modules() {
+    use self::included::Magazine;
+    use self::included_again::Magazine as Twin;
+    assert_rows!(jpql!("SELECT m.genre, t.genre FROM Magazine m, Twin t"), (included::Genre, included_again::Genre));
+}

@@ -12,6 +12,15 @@ struct Birthday {
     day: NaiveDate,
 }
 
+struct Value;
+
+#[derive(Entity)]
+struct Note {
+    #[jpql(id)]
+    id: i32,
+    body: Value,
+}
+
 fn main() {
     let mut connection: diesel::PgConnection = diesel::Connection::establish("").unwrap();
     let _ = jpql!("SELECT g FROM Goat g").load(&mut connection);

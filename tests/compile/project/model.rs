@@ -7,6 +7,10 @@
 pub use self::entities::{Animal, AnyAnimal, Goat, Place};
 
 mod entities {
+    use diesel::deserialize::{self, FromSql};
+    use diesel::serialize::{self, Output, ToSql};
+    use diesel::sql_types::Text;
+    use diesel::sqlite::{Sqlite, SqliteValue};
     use jpql::prelude::*;
 
     #[allow(unused_imports)]
@@ -62,9 +66,27 @@ mod entities {
         diet: Diet,
         born: Option<Place>,
         pen: Ref<Pen>,
-        #[jpql(sql_type = diesel::sql_types::Text)]
+        #[jpql(sql_type = Text)]
         mark: String,
+        #[jpql(sql_type = Text)]
+        chip: Option<Chip>,
         notes: ManyMap<String, i32>,
+    }
+
+    /// Less visible than the entity that holds it.
+    #[derive(Debug, std::clone::Clone)]
+    struct Chip(String);
+
+    impl FromSql<Text, Sqlite> for Chip {
+        fn from_sql(value: SqliteValue<'_, '_, '_>) -> deserialize::Result<Self> {
+            <String as FromSql<Text, Sqlite>>::from_sql(value).map(Self)
+        }
+    }
+
+    impl ToSql<Text, Sqlite> for Chip {
+        fn to_sql<'b>(&'b self, out: &mut Output<'b, '_, Sqlite>) -> serialize::Result {
+            ToSql::<Text, Sqlite>::to_sql(&self.0, out)
+        }
     }
 
     /// A subclass.
@@ -132,6 +154,11 @@ pub mod queries {
     /// With a decoder of its own.
     pub fn cards() -> Select<(Card, std::string::String, i32)> {
         jpql!("SELECT NEW Card(g.weight, g.born.town), g.mark, ?1 FROM Goat g", 1)
+    }
+
+    /// With a parameter in a constructor.
+    pub fn weighed(weight: f32) -> Select<Card> {
+        jpql!("SELECT NEW Card(:weight, g.born.town) FROM Goat g WHERE g.chip IS NULL")
     }
 
     /// An update.

@@ -14,6 +14,8 @@ fn names(title: &str) {
     let _ = jpql!("FROM Magazine m WHERE m.title = :title", :title = title);
     let _ = jpql!("FROM Magazine m WHERE m.title = ?1 AND m.id = ?2", title);
     let _ = jpql!("FROM Magazine m", id = 1);
+    let _ = jpql!("FROM Magazine m WHERE m.title LIKE '%:title%'", title = title);
+    let _ = jpql!("FROM Magazine m WHERE m.title = :titel"title);
 }
 
 fn types(title: &str, wide: i64, size: usize, magazine: &Magazine, publisher: &Publisher) {

@@ -60,10 +60,30 @@ pub struct CollectionOfNoEntity {
 }
 
 #[derive(Entity)]
-pub struct MisspeltType {
+pub struct InversesOfNoEntity {
     #[jpql(id)]
     pub id: i32,
-    pub book: Ref<Bok>,
+    #[jpql(mapped_by = owner)]
+    pub colour: One<Colour>,
+    #[jpql(mapped_by = owner)]
+    pub colours: Many<Colour>,
+}
+
+type Volume = Book;
+
+#[derive(Entity, Debug, Clone)]
+pub struct ReferenceThroughAlias {
+    #[jpql(id)]
+    pub id: i32,
+    pub volume: Ref<Volume>,
+}
+
+#[derive(Entity)]
+pub struct SkippedWithoutSync {
+    #[jpql(id)]
+    pub id: i32,
+    #[jpql(skip)]
+    pub cache: std::cell::RefCell<i32>,
 }
 
 #[derive(Entity)]
@@ -107,6 +127,8 @@ fn queries_add_no_error(connection: &mut SqliteConnection, key: &NoKey) -> Query
     let _ = jpql!("SELECT b FROM Shelf s JOIN s.books b").load(connection)?;
     let _ = jpql!("SELECT b FROM Book b").load(connection)?;
     let _ = jpql!("SELECT u.colour FROM UnderivedTypes u").load(connection)?;
+    let _ = jpql!("SELECT r FROM ReferenceToNoEntity r").load(connection)?;
+    let _ = jpql!("SELECT c.id FROM CollectionOfNoEntity c").load(connection)?;
     jpql::insert(connection, key)?;
     jpql::find::<NoKey>(connection, 1)?;
     Ok(())

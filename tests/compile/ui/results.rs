@@ -33,6 +33,16 @@ fn constructors() {
     let _ = jpql!("SELECT NEW Summry(m.title, 1.5) FROM Magazine m");
 }
 
+fn parameters_as_results(title: &str, count: i64, magazine: &Magazine) {
+    let _ = jpql!("SELECT NEW Summary(:title, :count) FROM Magazine m");
+    let _ = jpql!("SELECT m.id, NEW Summary(:count AS title, 1.5 AS price) FROM Magazine m");
+    let _ = jpql!("SELECT :magazine FROM Magazine m");
+}
+
+fn returned() -> jpql::Select<i64> {
+    jpql!("SELECT m.publisher.name FROM Magazine m")
+}
+
 fn load_on_an_update(connection: &mut SqliteConnection) {
     let _ = jpql!("UPDATE Magazine m SET m.price = 1").load(connection);
 }
