@@ -27,10 +27,11 @@ impl Checker<'_> {
         self.refuse_many(&select.group_by, MAX_ITEMS, select.span, "grouping items")?;
         let items = every(select.group_by.iter().map(|written| {
             let expr = self.select_item_named(written, &select.items).unwrap_or(written);
+            let treats = self.scope.treats;
             let value = self.value(expr, None);
             // A subquery gets new sources at each check, and what TREAT means depends on its place.
             let is_plain = |value: &Value| !value.flatten().iter().any(|part| part.contains(&is_subquery));
-            if !value.as_ref().is_ok_and(is_plain) || matches!(expr.kind, ExprKind::Path { head: Some(_), .. }) {
+            if !value.as_ref().is_ok_and(is_plain) || self.scope.treats > treats {
                 self.scope.grouped.push((expr.clone(), value.clone()));
             }
             let value = value?;
@@ -41,7 +42,12 @@ impl Checker<'_> {
             }
             Ok(value)
         }))?;
-        Ok(Grouping { keys: items.iter().flat_map(Value::flatten).collect(), items, ..Grouping::default() })
+        let absences = items.iter().filter_map(|item| match item {
+            Value::Embedded(embedded) => embedded.hidden_absence(),
+            _ => None,
+        });
+        let keys = items.iter().flat_map(Value::flatten).chain(absences).collect();
+        Ok(Grouping { keys, items, ..Grouping::default() })
     }
 
     /// The value of the item of GROUP BY that `expr` repeats.

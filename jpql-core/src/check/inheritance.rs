@@ -152,7 +152,10 @@ impl Checker<'_> {
         let Context { navigation, treat, .. } = self.scope.context;
         let mut absence = value::Absence { nullable: value.absence.outer, treated: true, ..value.absence };
         let mut mask = None;
+        self.scope.treats += 1;
         match treat {
+            // An enclosing query that groups by this TREAT has no other rows, and does not group by the class.
+            Treat::FailsPredicate if self.enclosing.iter().any(|scope| scope.filter.contains(&is_subtype)) => {}
             Treat::FailsPredicate => self.scope.guards.push(is_subtype),
             Treat::DropsRow if navigation != Navigation::GivesNull => self.require(is_subtype),
             _ => (absence.nullable, mask) = (true, Some(is_subtype)),

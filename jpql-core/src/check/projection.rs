@@ -115,7 +115,10 @@ impl Projector<'_, '_> {
                 let prefix = embedded.holder.as_ref().map_or(String::new(), |holder| format!("{}.", holder.path));
                 let place =
                     Place { cell: &|storage| embedded.cells_of(storage), entity, owners: &owners, prefix, span };
-                optional(self.record(&embedded.composite, &place)?, embedded.absence.nullable, &embedded.witnesses)
+                // The owner's key itself would keep equal values apart under DISTINCT and GROUP BY.
+                let flag = embedded.hidden_absence().map(|absent| Expr::integer(1).only_if(absent.negated()));
+                let witnesses = flag.map_or_else(|| embedded.witnesses.clone(), |flag| vec![flag]);
+                optional(self.record(&embedded.composite, &place)?, embedded.absence.nullable, &witnesses)
             }
             Value::Entry(pair) => self.parts(&pair[..], value, span)?,
             Value::Tuple(parts) => self.parts(parts, value, span)?,

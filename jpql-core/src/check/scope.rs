@@ -28,6 +28,8 @@ pub(super) struct Scope {
     pub aliases: Vec<String>,
     /// The items of GROUP BY that would come out otherwise if they were checked again.
     pub grouped: Vec<(ast::Expr, Outcome<Value>)>,
+    /// How many TREATs have been checked.
+    pub treats: usize,
     pub context: Context,
     pub has_aggregate: bool,
     pub has_group_by: bool,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Expected, Expr, Leaf, SourceId};
 use crate::diagnostic::Span;
-use crate::expr::{Constant, Node};
+use crate::expr::{Constant, Node, Op};
 use crate::model::{Column, Composite, Entity, Model, Rows, Storage};
 use crate::types::Type;
 
@@ -131,6 +131,12 @@ impl EntityValue {
 impl EmbeddedValue {
     pub fn new(composite: Arc<Composite>, cells: Vec<Expr>, absence: Absence) -> Self {
         Self { composite, witnesses: cells.clone(), cells, absence, holder: None }
+    }
+
+    /// The test that it is absent, where it may be and its cells do not show that.
+    pub fn hidden_absence(&self) -> Option<Expr> {
+        let tests = self.witnesses.iter().map(|witness| Expr::test(Op::IsNull, vec![witness.clone()]));
+        (self.absence.nullable && self.witnesses != self.cells).then(|| Expr::all(tests.collect()))
     }
 
     /// The cells of one of its fields.
