@@ -31,7 +31,8 @@ impl Unit {
     pub fn ddl<B: Backend>(&self) -> String {
         match self.tables() {
             Ok(tables) => {
-                let all: Vec<TableStatements> = tables.iter().map(|table| statements(table, B::DIALECT)).collect();
+                let all: Vec<TableStatements> =
+                    tables.iter().map(|table| statements(table, B::DIALECT, None)).collect();
                 let creates = all.iter().map(|table| format!("{};\n\n", table.create));
                 creates
                     .chain(all.iter().flat_map(|table| &table.constraints).map(|constraint| format!("{constraint};\n")))
@@ -98,10 +99,24 @@ async fn compare<'t>(
         .into())
 }
 
+/// On MySQL and MariaDB, where the tables without a schema lie.
+async fn current_database(session: &mut dyn Session) -> QueryResult<Option<String>> {
+    let mut database = None;
+    if matches!(session.dialect(), Dialect::Mysql | Dialect::Mariadb) {
+        let statement = Statement::plain("SELECT DATABASE()".to_owned());
+        session
+            .fetch(&statement, &mut |cells| cells.text(0).map(|name| database = name).map_err(Error::decode))
+            .await?;
+    }
+    Ok(database)
+}
+
 async fn create(tables: &Tables, session: &mut dyn Session) -> QueryResult<()> {
     let dialect = session.dialect();
+    let missing = compare(tables, true, session).await?;
+    let database = current_database(session).await?;
     let all: Vec<TableStatements> =
-        compare(tables, true, session).await?.into_iter().map(|table| statements(table, dialect)).collect();
+        missing.into_iter().map(|table| statements(table, dialect, database.as_deref())).collect();
     // MySQL and MariaDB commit each of these statements, so there a failure is undone by hand.
     let is_transactional = matches!(dialect, Dialect::Sqlite | Dialect::Postgres);
     begin(session, is_transactional).await?;

@@ -223,3 +223,33 @@ fn contradictions_between_entities_are_refused<V>(conn: &mut impl Conn<V>) -> Ou
     assert_refused(conn.create::<Shed>(), ErrorKind::Schema, "`join_table`");
     Ok(())
 }
+
+/// A schema is a database of the server there, so no other test may use this one.
+#[cfg(feature = "mariadb")]
+#[test]
+fn a_table_in_a_schema_refers_to_one_in_the_connections_database() -> Outcome {
+    #[derive(Entity, Debug)]
+    #[jpql(schema = "jpql `fan's` \\ club")]
+    struct Fan {
+        #[jpql(id)]
+        id: i32,
+        team: Ref<Team>,
+    }
+
+    let (unit, schema) = (Unit::new().with::<Fan>(), "`jpql ``fan's`` \\ club`");
+    for uses_text in [false, true] {
+        let database = Database::empty(Backend::Mariadb)?;
+        let conn = &mut database.connect::<diesel::MariadbConnection>()?;
+        database.execute(&format!("DROP DATABASE IF EXISTS {schema}; CREATE DATABASE {schema}"))?;
+        match uses_text {
+            true => database.execute(&unit.ddl::<diesel::mariadb::Mariadb>())?,
+            false => unit.create_tables(conn)?,
+        }
+        let fan = Fan { id: 1, team: Ref::new(1) };
+        assert_rejected(insert(conn, &fan));
+        insert(conn, &Team { id: 1, captain: None })?;
+        insert(conn, &fan)?;
+        database.execute(&format!("DROP DATABASE {schema}"))?;
+    }
+    Ok(())
+}

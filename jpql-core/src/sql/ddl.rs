@@ -1,6 +1,7 @@
 //! CREATE TABLE, with its foreign keys and indexes.
 
 use super::rules::{self, Rules};
+use crate::expr::Constant;
 use crate::model::{Column, TableName};
 use crate::plan::tables::{ColumnDefinition, ForeignKey, TableDefinition};
 use crate::program::Dialect;
@@ -21,7 +22,8 @@ pub struct TableStatements {
     pub drop: String,
 }
 
-pub fn statements(table: &TableDefinition, dialect: Dialect) -> TableStatements {
+/// `database` is the connection's own on MySQL and MariaDB. Without it, the statements may have to ask for it.
+pub fn statements(table: &TableDefinition, dialect: Dialect, database: Option<&str>) -> TableStatements {
     let rules = rules::of(dialect);
     let name = rules.qualified(&table.name);
     let list = |columns: &[String]| columns.iter().map(|column| rules.quoted(column)).collect::<Vec<_>>().join(", ");
@@ -47,26 +49,39 @@ pub fn statements(table: &TableDefinition, dialect: Dialect) -> TableStatements 
         });
     }
     for ForeignKey { columns, table: target, key, cascade } in &table.foreign_keys {
-        let target_name = if is_sqlite { rules.quoted(&target.name) } else { rules.qualified(target) };
         let action = if *cascade { " ON DELETE CASCADE" } else { "" };
-        let clause = format!("FOREIGN KEY ({}) REFERENCES {target_name} ({}){action}", list(columns), list(key));
-        // SQLite has no foreign key to another schema, and MySQL no name for the default one.
-        let is_expressible = match dialect {
-            Dialect::Postgres => true,
-            Dialect::Sqlite => target.schema == table.name.schema,
-            Dialect::Mysql | Dialect::Mariadb => target.schema.is_some() || table.name.schema.is_none(),
-        };
-        if is_expressible && !is_sqlite {
-            let constraint = rules.quoted(&object_name(&table.name, columns, "fkey"));
-            constraints.push(format!("ALTER TABLE {name} ADD CONSTRAINT {constraint} {clause}"));
-            unlinks.push(format!("ALTER TABLE {name} DROP FOREIGN KEY {constraint}"));
-        } else if is_expressible {
-            // SQLite cannot add a foreign key later, but lets one name a table that is yet to come.
-            lines.push(clause);
+        let start = format!("FOREIGN KEY ({}) REFERENCES ", list(columns));
+        let end = format!("{} ({}){action}", rules.quoted(&target.name), list(key));
+        if is_sqlite {
+            // SQLite cannot add a foreign key later, but lets one name a table that is yet to come, in its own schema.
+            lines.extend((target.schema == table.name.schema).then(|| start + &end));
+            continue;
         }
+        let constraint = rules.quoted(&object_name(&table.name, columns, "fkey"));
+        let start = format!("ALTER TABLE {name} ADD CONSTRAINT {constraint} {start}");
+        // MySQL and MariaDB would look for the target beside the table that refers to it.
+        let needs_database = dialect != Dialect::Postgres && table.name.schema.is_some();
+        match target.schema.as_deref().or(database.filter(|_| needs_database)) {
+            Some(schema) => constraints.push(format!("{start}{}.{end}", rules.quoted(schema))),
+            None if needs_database => constraints.extend(around_database(rules, &start, &end)),
+            None => constraints.push(start + &end),
+        }
+        unlinks.push(format!("ALTER TABLE {name} DROP FOREIGN KEY {constraint}"));
     }
     let create = format!("CREATE TABLE {name} (\n    {}\n)", lines.join(",\n    "));
     TableStatements { create, constraints, unlinks, drop: format!("DROP TABLE {name}") }
+}
+
+/// Runs a statement that has the name of the current database and a dot between `start` and `end`.
+fn around_database(rules: &dyn Rules, start: &str, end: &str) -> [String; 4] {
+    let [start, end] =
+        [format!("{start}`"), format!("`.{end}")].map(|text| rules.constant(&Constant::Text(text), Scalar::Text));
+    [
+        format!("SET @jpql_statement = CONCAT({start}, REPLACE(DATABASE(), '`', '``'), {end})"),
+        "PREPARE jpql_statement FROM @jpql_statement".to_owned(),
+        "EXECUTE jpql_statement".to_owned(),
+        "DEALLOCATE PREPARE jpql_statement".to_owned(),
+    ]
 }
 
 fn column_line(rules: &dyn Rules, dialect: Dialect, table: &TableDefinition, definition: &ColumnDefinition) -> String {
