@@ -84,7 +84,11 @@ pub enum Piece {
 pub enum Condition {
     /// The caller wants the number of rows.
     Counting,
+    /// A limit and an offset will follow the statement.
+    Paging,
     IsNull(usize),
+    /// An argument that the query gives no type is a string.
+    IsText(usize),
     IsEmpty(usize),
     /// The list's items can be bound only through their own `ToSql`.
     HasCustomItems(usize),
@@ -104,6 +108,10 @@ pub enum Bind {
     },
     /// A LIMIT or OFFSET, which must not be negative.
     RowCount(usize),
+    /// Whether a list has no items.
+    IsEmpty(usize),
+    /// Whether a list has a null item.
+    HasNull(usize),
     /// One part of every item of a list, as a PostgreSQL array.
     Array {
         slot: Slot,
@@ -240,10 +248,14 @@ wire_struct!(Fetch { sql, owner, element });
 wire_struct!(MutationProgram { selection, steps });
 wire_struct!(Template { pieces, conditions });
 wire_enum!(Piece { 't' Text(text), 'b' Bind(bind), 'i' Branch { condition, then, otherwise } });
-wire_enum!(Condition { 'c' Counting, 'n' IsNull(argument), 'e' IsEmpty(argument), 'u' HasCustomItems(argument) });
+wire_enum!(Condition {
+    'c' Counting, 'p' Paging, 'n' IsNull(argument), 't' IsText(argument),
+    'e' IsEmpty(argument), 'u' HasCustomItems(argument),
+});
 wire_enum!(Bind {
     'v' Value { slot, scalar }, 's' Stored { slot, scalar, scale }, 'r' RowCount(argument),
-    'a' Array { slot, scalar },    'j' Json { argument, scalars }, 'x' Spread { argument, scalar }, 'p' Pattern { parts, escape, lower },
+    'e' IsEmpty(argument), 'n' HasNull(argument), 'a' Array { slot, scalar },
+    'j' Json { argument, scalars }, 'x' Spread { argument, scalar }, 'p' Pattern { parts, escape, lower },
 });
 wire_struct!(Slot { argument, part });
 wire_enum!(Operand { 'c' Constant(value), 'a' Argument(argument) });

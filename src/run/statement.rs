@@ -74,6 +74,12 @@ impl<'a> Bound<'a> {
             Bind::RowCount(position) => {
                 Self::new(Held::Owned(Datum::Int(row_count(argument(*position))?)), Scalar::Long)
             }
+            Bind::IsEmpty(list) => {
+                Self::new(Held::Owned(Datum::Bool(argument(*list).items().is_empty())), Scalar::Bool)
+            }
+            Bind::HasNull(list) => {
+                Self::new(Held::Owned(Datum::Bool(argument(*list).items().iter().any(Datum::is_null))), Scalar::Bool)
+            }
             Bind::Spread { argument: list, scalar } => {
                 Self::new(Held::Borrowed(argument(*list).items().get(item).unwrap_or(NULL)), *scalar)
             }

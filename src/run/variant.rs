@@ -59,7 +59,9 @@ fn holds(condition: Condition, arguments: &[Datum<'_>], ending: Ending) -> bool 
     let argument = |position: usize| arguments.get(position).unwrap_or(NULL);
     match condition {
         Condition::Counting => ending == Ending::Count,
+        Condition::Paging => ending == Ending::Page,
         Condition::IsNull(position) => argument(position).is_null(),
+        Condition::IsText(position) => matches!(argument(position), Datum::Typed(scalar, _) if scalar.is_text()),
         Condition::IsEmpty(position) => argument(position).items().is_empty(),
         Condition::HasCustomItems(position) => {
             argument(position).items().iter().any(|item| matches!(item, Datum::Custom(_)))

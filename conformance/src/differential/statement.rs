@@ -1,7 +1,7 @@
 //! Generates whole statements.
 
 use super::from::Table;
-use super::scope::{Generator, Path, Scope, Term};
+use super::scope::{Generator, Path, Scope};
 use super::vocabulary::{Entity, Member, Type};
 use crate::case::Parameter;
 use crate::query_text;
@@ -66,9 +66,7 @@ impl Generator {
             self.extend_with_set_operations(&mut table, self.random.one_of([1, 1, 2]), depth.min(1));
         }
         let ordered = self.random.percent(35);
-        // MariaDB passes over the OFFSET of a DISTINCT query whose items are all constant.
-        let may_page = !table.text.starts_with("SELECT DISTINCT") || table.columns.iter().any(Term::is_field);
-        let page = if may_page { self.page() } else { "" };
+        let page = self.page();
         let order = if ordered { self.order_by_columns(table.columns.len()) + page } else { String::new() };
         (format!("{with}{}{order}", table.text), ordered)
     }

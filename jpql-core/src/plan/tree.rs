@@ -178,6 +178,18 @@ impl Query {
         }
     }
 
+    /// Changes it, or each operand of its set operations.
+    pub fn each_select(&mut self, change: &mut dyn FnMut(&mut Select)) {
+        match self {
+            Self::Select(select) => change(select),
+            Self::Set(first, rest) => {
+                first.each_select(change);
+                rest.iter_mut().for_each(|(_, query)| query.each_select(change));
+            }
+            Self::List { .. } => {}
+        }
+    }
+
     fn reads(&self, test: &dyn Fn(&Leaf) -> bool) -> bool {
         self.any_select(&|select| select.reads(test))
     }

@@ -9,6 +9,16 @@ use crate::program::Dialect;
 use crate::syntax::ast::{Frame, FrameBound, FrameExclusion, FrameUnit};
 use crate::types::{Scalar, Tag, Type};
 
+/// How a sort key is written.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum SortBy {
+    Value,
+    /// A frame takes distances along the key, which must then stay a single number.
+    Measure,
+    /// As the number of the select item that has this index.
+    Position(usize),
+}
+
 impl Writer {
     pub(super) fn is_mysql_like(&self) -> bool {
         matches!(self.dialect, Dialect::Mysql | Dialect::Mariadb)
@@ -95,7 +105,7 @@ impl Writer {
         if !keys.is_empty() {
             self.text(&format!("{space}ORDER BY "));
             self.list(keys.iter().zip(&window.order), ", ", |writer, (key, way)| {
-                writer.sort_key(key, *way, has_distance)
+                writer.sort_key(key, *way, if has_distance { SortBy::Measure } else { SortBy::Value })
             });
             space = " ";
         }
@@ -105,19 +115,19 @@ impl Writer {
         self.text(")");
     }
 
-    /// With `measured`, a frame takes distances along the key, which must then stay a single number.
-    pub(super) fn sort_key(&mut self, key: &Expr, Direction { descending, nulls_first }: Direction, measured: bool) {
+    pub(super) fn sort_key(&mut self, key: &Expr, Direction { descending, nulls_first }: Direction, by: SortBy) {
         let nulls_come_first = descending == (self.dialect == Dialect::Postgres);
         let moves_nulls = nulls_first != nulls_come_first && may_be_null(key);
         let direction = |descending: bool| if descending { " DESC" } else { "" };
         if moves_nulls && self.is_mysql_like() {
-            if measured {
+            if by == SortBy::Measure {
                 return self.form(&format!("- [0]{}", direction(!descending)), &[key]);
             }
             self.form(&format!("[0] IS NULL{}, ", direction(nulls_first)), &[key]);
         }
-        match key {
-            _ if measured && self.dialect == Dialect::Sqlite => self.form("[0] + 0", &[key]),
+        match by {
+            SortBy::Position(index) => self.text(&(index + 1).to_string()),
+            SortBy::Measure if self.dialect == Dialect::Sqlite => self.form("[0] + 0", &[key]),
             _ if self.may_pass_for_position(key) => self.form("COALESCE({0}, {0})", &[key]),
             _ => self.key(key, Use::Order, Level::Or),
         }

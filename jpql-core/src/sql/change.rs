@@ -28,6 +28,7 @@ impl Writer {
 
     pub(super) fn change(&mut self, change: &Change) {
         self.target = Some((change.alias, change.table.name.clone()));
+        self.tables.push((change.alias, Some(change.table.clone())));
         let joins_first = change.driver.is_some() && self.is_mysql_like();
         match (change.assignments.is_empty(), joins_first) {
             (true, true) => self.text(&format!("DELETE {} FROM ", self.rules.qualified(&change.table))),

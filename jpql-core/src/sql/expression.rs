@@ -2,11 +2,11 @@
 
 use super::rules::{self, Use};
 use super::writer::{Level, Writer};
-use crate::expr::{Constant, Node, Op};
+use crate::expr::{Constant, Function, Node, Op};
 use crate::plan::{Expr, Leaf};
 use crate::program::{Bind, Condition, Dialect};
 use crate::syntax::ast::Operator;
-use crate::types::Scalar;
+use crate::types::{Scalar, Type};
 
 /// The argument that `expr` tests with IS NULL.
 pub(super) fn tested_argument(expr: &Expr) -> Option<usize> {
@@ -30,7 +30,26 @@ pub(super) fn is_aggregate(expr: &Expr) -> bool {
     matches!(expr.op(), Some(Op::Aggregate(call)) if call.window.is_none())
 }
 
+/// A comparison of nothing but arguments without a type: one of them, and the comparison as one of strings.
+/// A string that meets no column would otherwise get the connection's collation.
+fn as_strings(expr: &Expr) -> Option<(usize, Expr)> {
+    let op = expr.op().filter(|op| matches!(op, Op::Compare(_) | Op::Between | Op::In | Op::Differs | Op::NullIf))?;
+    let is_open = |operand: &Expr| operand.ty.scalar == Scalar::Unknown && is_fixed(operand);
+    let argument = expr.operands().iter().find_map(|operand| match operand.node {
+        Node::Argument(slot) => Some(slot.argument),
+        _ => None,
+    });
+    let argument = argument.filter(|_| expr.operands().iter().all(is_open))?;
+    let string = |operand: &Expr| Expr::apply(Op::Coalesce, vec![operand.clone()], Type::plain(Scalar::Text));
+    Some((argument, Expr::apply(op.clone(), expr.operands().iter().map(string).collect(), expr.ty)))
+}
+
 impl Writer {
+    /// The form of NULLIF's first operand. With a bare `COUNT(*)` there, MariaDB moves a test from HAVING to WHERE.
+    fn nullified(&self, operand: &Expr) -> Option<&'static str> {
+        (self.is_mysql_like() && operand.contains(&is_aggregate)).then_some("COALESCE({0})")
+    }
+
     pub(super) fn expr(&mut self, expr: &Expr, needed: Level) {
         if self.is_full() {
             return;
@@ -105,6 +124,13 @@ impl Writer {
         {
             return self.bind(Bind::Stored { slot: *slot, scalar: expr.ty.scalar, scale: expr.ty.scale });
         }
+        if let (Op::Function(Function::Mod), [dividend, divisor]) = (op, operands)
+            && divisor.op() != Some(&Op::Coalesce)
+            && self.nullified(divisor).is_some()
+        {
+            let operands = vec![dividend.clone(), Expr::apply(Op::Coalesce, vec![divisor.clone()], divisor.ty)];
+            return self.expr(&Expr::apply(op.clone(), operands, expr.ty), needed);
+        }
         if let Some(form) = self.rules.operation(op, expr) {
             return self.form(&form, &operands.iter().collect::<Vec<_>>());
         }
@@ -119,12 +145,7 @@ impl Writer {
             }),
             Op::Case { simple } => self.case(*simple, operands, expr, needed),
             Op::Coalesce => self.arguments("COALESCE", operands),
-            Op::NullIf => {
-                let form = self.rules.comparable(&[&operands[0], &operands[1]], Use::Equality);
-                self.text("NULLIF(");
-                self.list(operands, ", ", |writer, operand| writer.compared(operand, form.as_deref(), Level::Or));
-                self.text(")");
-            }
+            Op::NullIf => self.by_argument_type(expr, |writer, call| writer.null_if(call.operands())),
             Op::Cast | Op::Store | Op::Grouped => self.expr(&operands[0], needed),
             Op::Function(function) => {
                 self.form(&rules::standard_function(*function, operands), &operands.iter().collect::<Vec<_>>());
@@ -133,6 +154,26 @@ impl Writer {
             Op::Aggregate(aggregate) => self.aggregate(aggregate, expr),
             _ => self.predicate(expr, false, needed),
         }
+    }
+
+    /// Writes `expr` or, where it compares arguments that turn out to be strings, the form for those.
+    pub(super) fn by_argument_type(&mut self, expr: &Expr, write: impl Fn(&mut Self, &Expr)) {
+        match as_strings(expr).filter(|_| self.dialect != Dialect::Sqlite) {
+            Some((argument, strings)) => {
+                self.branch(Condition::IsText(argument), |writer| write(writer, &strings), |writer| write(writer, expr))
+            }
+            None => write(self, expr),
+        }
+    }
+
+    fn null_if(&mut self, operands: &[Expr]) {
+        let [value, other] = operands else { return };
+        let form = self.rules.comparable(&[value, other], Use::Equality);
+        self.text("NULLIF(");
+        self.compared(value, form.as_deref().or(self.nullified(value)), Level::Or);
+        self.text(", ");
+        self.compared(other, form.as_deref(), Level::Or);
+        self.text(")");
     }
 
     fn arithmetic(&mut self, operators: &[Operator], chain: &Expr, needed: Level) {
@@ -154,7 +195,8 @@ impl Writer {
                 let is_safe = matches!(&operand.node, Node::Constant(Constant::Exact(digits)) if digits.contains(|digit| matches!(digit, '1'..='9')));
                 // SQLite gives NULL for a division by zero on its own.
                 let needs_guard = *operator == Operator::Divide && !is_safe && writer.dialect != Dialect::Sqlite;
-                writer.compared(operand, needs_guard.then_some("NULLIF({0}, 0)"), tighter);
+                let guard = needs_guard.then(|| format!("NULLIF({}, 0)", writer.nullified(operand).unwrap_or("{0}")));
+                writer.compared(operand, guard.as_deref(), tighter);
                 writer.text(suffix);
             }
             writer.text(after);

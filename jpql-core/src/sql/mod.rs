@@ -3,8 +3,10 @@
 mod aggregate;
 pub mod catalog;
 mod change;
+mod compared;
 pub mod ddl;
 mod expression;
+mod list;
 mod mysql;
 mod postgres;
 mod predicate;

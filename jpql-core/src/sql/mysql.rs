@@ -38,6 +38,11 @@ pub(super) const MYSQL: MysqlLike = MysqlLike {
     has_unsigned_ranks: true,
 };
 
+/// The type of a list's strings.
+pub(super) const LIST_TEXT: &str = "LONGTEXT CHARACTER SET utf8mb4";
+/// Unlike the column `c0` itself, this yields to the collation of what it is compared with.
+pub(super) const TEXT_ITEM: &str = "JSON_UNQUOTE(JSON_QUOTE(c0))";
+
 /// The widest type of each kind, as CAST and JSON_TABLE name it.
 fn wide_type(scalar: Scalar) -> Option<&'static str> {
     Some(match scalar {
@@ -110,6 +115,8 @@ impl Rules for MysqlLike {
         match (operator, scalar) {
             (Operator::Divide, Scalar::Decimal) => Some(exact("ROUND", DIVISION_SCALE)),
             (Operator::Divide, Scalar::BigInteger) => Some(exact("TRUNCATE", 0)),
+            // MariaDB would keep a quotient of ten digits in 32 bits. A sum gets one digit more.
+            (Operator::Divide, Scalar::Long) => Some(["(".to_owned(), " DIV ".to_owned(), " + 0)".to_owned()]),
             (Operator::Divide, _) if scalar.is_integer() => Some([String::new(), " DIV ".to_owned(), String::new()]),
             _ => None,
         }
@@ -132,19 +139,14 @@ impl Rules for MysqlLike {
                 // MariaDB would work out a length of zero for the bytes of a LONGTEXT.
                 Scalar::Bytes => format!("UNHEX(LEFT(c{position}, 100000000)) AS c{position}"),
                 scalar if is_number(scalar) || wide_type(scalar).is_some() => format!("c{position}"),
-                // Unlike a column, this result yields to the collation of what it is compared with.
-                _ => format!("JSON_UNQUOTE(JSON_QUOTE(c{position})) AS c{position}"),
+                _ => format!("{TEXT_ITEM} AS c0").replace("c0", &format!("c{position}")),
             });
         });
         writer.text(" FROM JSON_TABLE(");
         writer.bind(Bind::Json { argument, scalars: scalars.to_vec() });
         writer.text(", '$[*]' COLUMNS (");
         writer.list(scalars.iter().enumerate(), ", ", |writer, (position, scalar)| {
-            let name = if is_number(*scalar) {
-                "BIGINT"
-            } else {
-                wide_type(*scalar).unwrap_or("LONGTEXT CHARACTER SET utf8mb4")
-            };
+            let name = if is_number(*scalar) { "BIGINT" } else { wide_type(*scalar).unwrap_or(LIST_TEXT) };
             let path = if scalars.len() == 1 { String::new() } else { format!("[{position}]") };
             writer.text(&format!("c{position} {name} PATH '${path}'"));
         });

@@ -1,5 +1,6 @@
 //! Conditions. A test of whether an argument is null becomes a branch, so that the database never sees it.
 
+use super::compared;
 use super::expression::{is_aggregate, may_be_null, tested_argument};
 use super::query::Outputs;
 use super::rules::Use;
@@ -9,7 +10,7 @@ use crate::plan::{Expr, Leaf, Query};
 use crate::program::{Bind, Condition, Dialect, Operand};
 use crate::syntax::ast::Comparison;
 use crate::text::{PatternSyntax, single_character, translate_pattern};
-use crate::types::{Scalar, Tag, Type};
+use crate::types::Tag;
 
 /// Longer runs of AND or OR are put in parentheses, since SQLite limits the depth of an expression.
 const LONGEST_RUN: usize = 64;
@@ -40,11 +41,16 @@ impl Writer {
         self.run(&terms.iter().collect::<Vec<_>>(), false, Level::Or);
     }
 
-    fn truth(&mut self, value: bool, needed: Level) {
+    pub(super) fn truth(&mut self, value: bool, needed: Level) {
         self.group(Level::Predicate, needed, |writer| writer.text(truth(value)));
     }
 
     pub(super) fn predicate(&mut self, expr: &Expr, negated: bool, needed: Level) {
+        let restated = self.is_mysql_like().then(|| compared::correlated(expr)).flatten();
+        self.by_argument_type(restated.as_ref().unwrap_or(expr), |writer, expr| writer.test(expr, negated, needed));
+    }
+
+    fn test(&mut self, expr: &Expr, negated: bool, needed: Level) {
         let (Some(op), operands) = (expr.op(), expr.operands()) else { return self.negation(expr, needed) };
         let not = if negated { "NOT " } else { "" };
         if let Some(argument) = tested_argument(expr) {
@@ -114,7 +120,7 @@ impl Writer {
     }
 
     /// What is compared with a subquery. MariaDB loses track of an aggregate or a subquery that stands there bare.
-    fn subject(&mut self, expr: &Expr, form: Option<&str>) {
+    pub(super) fn subject(&mut self, expr: &Expr, form: Option<&str>) {
         let is_at_risk = match expr.leaf() {
             Some(leaf) => matches!(leaf, Leaf::Query(_)) || self.unnamable.contains(leaf),
             None => {
@@ -227,50 +233,6 @@ impl Writer {
             self.text(" AND ");
             over_rows(self, "CASE WHEN count(*) = count(c0) THEN 1 END");
         }
-    }
-
-    /// One bind for the whole list, so that its length makes no new statement.
-    fn in_list(&mut self, operands: &[Expr], custom: bool, negated: bool, needed: Level) {
-        let (row, items) = operands.split_at(operands.len() / 2);
-        let Some(Expr { node: Node::Argument(slot), ty, .. }) = items.first() else { return };
-        let (argument, scalar) = (slot.argument, ty.scalar);
-        let unknown =
-            |writer: &mut Self| writer.expr(&Expr::constant(Constant::Null, Type::plain(Scalar::Bool)), needed);
-        if self.dialect == Dialect::Postgres && row.len() == 1 {
-            let any = |writer: &mut Self| {
-                writer.group(Level::Predicate, needed, |writer| {
-                    writer.row(row);
-                    writer.text(if negated { " <> ALL (" } else { " = ANY (" });
-                    writer.bind(Bind::Array { slot: *slot, scalar });
-                    writer.text(")");
-                });
-            };
-            if !custom {
-                return any(self);
-            }
-            // An array of a custom type gets that type from its items, so it needs one.
-            let empty = |writer: &mut Self| writer.truth(negated, needed);
-            let present = |writer: &mut Self| writer.branch(Condition::IsEmpty(argument), empty, any);
-            return self.branch(Condition::IsNull(argument), unknown, present);
-        }
-        let test = |writer: &mut Self, items: &dyn Fn(&mut Self)| {
-            writer.group(Level::Predicate, needed, |writer| {
-                match row {
-                    [only] => writer.subject(only, writer.rules.comparable(&[only], Use::Equality).as_deref()),
-                    _ => writer.row(row),
-                }
-                writer.text(if negated { " NOT IN (" } else { " IN (" });
-                items(writer);
-                writer.text(")");
-            });
-        };
-        let scalars: Vec<Scalar> = items.iter().map(|item| item.ty.scalar).collect();
-        let whole = |writer: &mut Self| test(writer, &|writer| writer.rules.list_rows(writer, argument, &scalars));
-        let spread = |writer: &mut Self| test(writer, &|writer| writer.bind(Bind::Spread { argument, scalar }));
-        self.branch(Condition::IsNull(argument), unknown, |writer| match custom && row.len() == 1 {
-            true => writer.branch(Condition::HasCustomItems(argument), spread, whole),
-            false => whole(writer),
-        });
     }
 
     fn like(&mut self, operands: &[Expr], lower: bool, not: &str) {

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use super::aggregate::SortBy;
+use super::compared;
 use super::expression::{is_aggregate, is_fixed};
 use super::restate::{self, is_window};
 use super::rules::Use;
@@ -51,6 +53,7 @@ impl Writer {
     pub(super) fn retrieval(&mut self, Retrieval { with, select, .. }: &Retrieval) {
         let select = &*self.restated(select);
         self.with(with);
+        self.declare(&select.from);
         let needs_wrapping = select.distinct || select.single_group || !select.group_by.is_empty();
         let count = |writer: &mut Self| {
             writer.text("SELECT COUNT(*)");
@@ -61,9 +64,25 @@ impl Writer {
         };
         self.branch(Condition::Counting, count, |writer| writer.outputs(select, Outputs::Result));
         self.clauses(select);
+        if self.is_mysql_like() && restate::may_lose_offset(select) {
+            self.branch(Condition::Paging, |writer| writer.keep_offset(select), |_| {});
+        }
         if needs_wrapping || !select.order.is_empty() {
             let close = |writer: &mut Self| writer.text(if needs_wrapping { ") AS counted" } else { "" });
             self.branch(Condition::Counting, close, |writer| writer.order(select));
+        }
+    }
+
+    /// MariaDB forgets the OFFSET only of a query that has no HAVING left after it has folded constants.
+    fn keep_offset(&mut self, select: &Select) {
+        self.text(if select.having.is_some() { " AND RAND() >= 0" } else { " HAVING RAND() >= 0" });
+    }
+
+    fn declare(&mut self, joins: &[Join]) {
+        for join in joins {
+            self.tables
+                .push((join.alias, if let Table::Named(name) = &join.table { Some(name.clone()) } else { None }));
+            self.declare(&join.nested);
         }
     }
 
@@ -94,6 +113,7 @@ impl Writer {
             writer.text(&format!("jpql_with{position} AS {hint}("));
             writer.query(&table.query, if table.recursive { Outputs::Recursive } else { Outputs::Named });
             writer.text(")");
+            writer.common_computed.push(restate::may_merge_computed(&table.query));
         });
         self.text(" ");
     }
@@ -147,12 +167,16 @@ impl Writer {
     }
 
     /// The subquery of IN, ALL or ANY. Only inside a derived table do MySQL and MariaDB page it, and does MariaDB
-    /// keep the comparison from changing the rows that a window function, INTERSECT or EXCEPT sees.
+    /// keep the comparison from changing the rows that a window function, INTERSECT or EXCEPT sees, or from
+    /// going wrong among groups.
     pub(super) fn compared_query(&mut self, query: &Query) {
         let needs_table = |select: &Select| {
             select.limit.is_some() || select.offset.is_some() || select.outputs.iter().any(|it| it.contains(&is_window))
         };
-        let wraps = self.is_mysql_like() && (query.any_select(&needs_table) || !is_only_unions(query));
+        let wraps = self.is_mysql_like()
+            && (query.any_select(&needs_table)
+                || !is_only_unions(query)
+                || (query.any_select(&compared::is_at_risk) && !query.any_select(&Select::is_correlated)));
         self.text(if wraps { "(SELECT * FROM (" } else { "(" });
         self.query(query, if wraps { Outputs::Named } else { Outputs::Plain });
         self.text(if wraps { ") AS compared)" } else { ")" });
@@ -170,9 +194,15 @@ impl Writer {
 
     fn select(&mut self, select: &Select, outputs: Outputs) {
         let select = &*self.restated(select);
+        let enclosing = self.tables.len();
+        self.declare(&select.from);
         self.outputs(select, outputs);
         self.clauses(select);
+        if self.is_mysql_like() && select.offset.is_some() && restate::may_lose_offset(select) {
+            self.keep_offset(select);
+        }
         self.order(select);
+        self.tables.truncate(enclosing);
         if select.limit.is_some() || select.offset.is_some() {
             self.text(" LIMIT ");
             self.row_count(select.limit.as_ref().unwrap_or(&Expr::integer(i64::MAX)));
@@ -221,8 +251,8 @@ impl Writer {
     fn clauses(&mut self, select: &Select) {
         if let Some((first, rest)) = select.from.split_first() {
             self.text(" FROM ");
-            self.table(first);
-            rest.iter().for_each(|join| self.join(join));
+            self.table(first, false);
+            rest.iter().for_each(|join| self.join(join, join.left));
         }
         if !select.filter.is_empty() {
             self.text(" WHERE ");
@@ -237,7 +267,8 @@ impl Writer {
             if self.is_mysql_like() {
                 self.unnamable.extend(restate::namesakes(&select.group_by));
             }
-            self.form(" HAVING {0}", &[having]);
+            self.text(" HAVING ");
+            self.expr(having, if select.distinct { Level::And } else { Level::Or });
             self.unnamable.truncate(enclosing);
         }
     }
@@ -246,28 +277,42 @@ impl Writer {
         let keys: Vec<_> = select.order.iter().filter(|(key, _)| !select.single_group && !is_fixed(key)).collect();
         if !keys.is_empty() {
             self.text(" ORDER BY ");
-            self.list(keys, ", ", |writer, (key, direction)| writer.sort_key(key, *direction, false));
+            self.list(keys, ", ", |writer, (key, direction)| {
+                // MariaDB may not know an expression again as a select item, and then drops rows that differ in it.
+                let is_at_risk = writer.is_mysql_like() && select.distinct && key.op().is_some();
+                let position = select.outputs.iter().position(|output| is_at_risk && output == key);
+                writer.sort_key(key, *direction, position.map_or(SortBy::Value, SortBy::Position));
+            });
         }
     }
 
-    fn join(&mut self, join: &Join) {
+    fn join(&mut self, join: &Join, is_outer: bool) {
         self.text(if join.left { " LEFT JOIN " } else { " JOIN " });
         self.group(if join.nested.is_empty() { Level::Atom } else { Level::Or }, Level::Atom, |writer| {
-            writer.table(join);
-            join.nested.iter().for_each(|nested| writer.join(nested));
+            writer.table(join, is_outer);
+            join.nested.iter().for_each(|nested| writer.join(nested, is_outer || nested.left));
         });
         self.text(" ON ");
         self.conjunction(&join.on);
     }
 
-    fn table(&mut self, join: &Join) {
+    /// Once MariaDB has merged a subquery into an outer join, what it computes may fail to become NULL.
+    /// A LIMIT stops the merge.
+    fn table(&mut self, join: &Join, is_outer: bool) {
+        let is_at_risk = is_outer && self.is_mysql_like();
         match &join.table {
+            Table::Common(position) if is_at_risk && self.common_computed.get(*position) == Some(&true) => {
+                self.text(&format!("(SELECT * FROM jpql_with{position} LIMIT {})", i64::MAX));
+            }
             Table::Named(name) => self.table_name(name),
             Table::Common(position) => self.text(&format!("jpql_with{position}")),
             Table::Unit => self.text("(SELECT 1 AS c0)"),
             Table::Derived { query, lateral } => {
                 self.text(if *lateral { "LATERAL (" } else { "(" });
                 self.query(query, Outputs::Named);
+                if is_at_risk && restate::may_merge_computed(query) {
+                    self.text(&format!(" LIMIT {}", i64::MAX));
+                }
                 self.text(")");
             }
         }

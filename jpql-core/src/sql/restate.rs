@@ -4,17 +4,32 @@
 
 use std::borrow::Cow;
 
+use super::compared;
 use super::expression::{is_fixed, may_be_null};
 use crate::expr::{Node, Op};
-use crate::plan::{Expr, Join, Leaf, Query, Select, Table, output};
+use crate::plan::{Alias, Expr, Join, Leaf, Query, Select, Table, output};
+use crate::syntax::ast::Comparison;
 
 pub(super) fn is_window(expr: &Expr) -> bool {
     matches!(expr.op(), Some(Op::Aggregate(call)) if call.window.is_some())
 }
 
+pub(super) fn is_grouped(select: &Select) -> bool {
+    !select.group_by.is_empty() || select.single_group
+}
+
+pub(super) fn tests_subquery(expr: &Expr) -> bool {
+    matches!(expr.op(), Some(Op::InQuery | Op::Quantified { .. }))
+}
+
+/// Whether a select item or a sort key has a part that passes `test`.
+fn has_late(select: &Select, test: &dyn Fn(&Expr) -> bool) -> bool {
+    select.outputs.iter().chain(select.order.iter().map(|(key, _)| key)).any(|expr| expr.contains(test))
+}
+
 pub(super) fn for_mariadb(select: &Select) -> Cow<'_, Select> {
-    let is_grouped = !select.group_by.is_empty() || select.single_group;
-    let restated = sorted_last(select).or_else(|| is_grouped.then(|| groups_first(select)).flatten());
+    let restated = sorted_last(select).or_else(|| windows_first(select)).or_else(|| groups_first(select));
+    let restated = restated.or_else(|| compared::without_rows(select));
     restated.map_or(Cow::Borrowed(select), Cow::Owned)
 }
 
@@ -50,35 +65,106 @@ fn column_for(expr: &Expr, columns: &mut Vec<Expr>) -> Expr {
     output(0, position, expr.ty).with_nullable(may_be_null(expr))
 }
 
+/// It gets AND and OR wrong around window functions, but not around a derived table's columns.
+fn windows_first(select: &Select) -> Option<Select> {
+    fn is_at_risk(expr: &Expr) -> bool {
+        match expr.op() {
+            Some(Op::And | Op::Or) => expr.contains(&is_window),
+            _ => !tests_subquery(expr) && expr.operands().iter().any(is_at_risk),
+        }
+    }
+    let mut late = select.outputs.iter().chain(select.order.iter().map(|(key, _)| key));
+    let stays_outside = |expr: &Expr| expr.contains(&is_window) && !is_window(expr) && !tests_subquery(expr);
+    (late.any(is_at_risk) && !select.is_correlated()).then(|| in_two_steps(select, &stays_outside))
+}
+
 /// Over groups, it gets window functions and DISTINCT wrong. Over a derived table it does not.
 fn groups_first(select: &Select) -> Option<Select> {
-    let late = || select.outputs.iter().chain(select.order.iter().map(|(key, _)| key));
-    let is_at_risk = late().any(|expr| expr.contains(&is_window)) || (select.distinct && !select.single_group);
-    let tests_window =
-        |expr: &Expr| matches!(expr.op(), Some(Op::InQuery | Op::Quantified { .. })) && expr.contains(&is_window);
-    if !is_at_risk || late().any(|expr| expr.contains(&tests_window)) || select.is_correlated() {
-        return None;
-    }
+    let is_at_risk = is_grouped(select) && (has_late(select, &is_window) || (select.distinct && !select.single_group));
+    let tests_window = |expr: &Expr| tests_subquery(expr) && expr.contains(&is_window);
+    (is_at_risk && !has_late(select, &tests_window) && !select.is_correlated())
+        .then(|| in_two_steps(select, &|expr| expr.contains(&is_window)))
+}
+
+/// Leaves DISTINCT, the order and the operations that pass `stays_outside` to a second SELECT.
+fn in_two_steps(select: &Select, stays_outside: &dyn Fn(&Expr) -> bool) -> Select {
     let mut columns = Vec::new();
-    let outputs = select.outputs.iter().map(|output| lifted(output, &mut columns)).collect();
-    let order = select.order.iter().map(|(key, direction)| (lifted(key, &mut columns), *direction)).collect();
+    let outputs = select.outputs.iter().map(|output| lifted(output, stays_outside, &mut columns)).collect();
+    let order = select.order.iter().map(|(key, way)| (lifted(key, stays_outside, &mut columns), *way)).collect();
     if columns.is_empty() {
         columns.push(Expr::integer(1));
     }
-    let groups = Select { distinct: false, outputs: columns, ..select.clone() };
-    Some(Select { distinct: select.distinct, outputs, order, ..over(groups) })
+    let first = Select { distinct: false, outputs: columns, ..select.clone() };
+    Select { distinct: select.distinct, outputs, order, ..over(first) }
 }
 
-/// `expr`, reading from `columns` whatever can be worked out before the window functions.
-fn lifted(expr: &Expr, columns: &mut Vec<Expr>) -> Expr {
+/// `expr`, reading from `columns` whatever the first step works out.
+fn lifted(expr: &Expr, stays_outside: &dyn Fn(&Expr) -> bool, columns: &mut Vec<Expr>) -> Expr {
     match &expr.node {
         _ if is_fixed(expr) => expr.clone(),
-        Node::Apply(op, operands) if expr.contains(&is_window) => {
-            let operands = operands.iter().map(|operand| lifted(operand, columns)).collect();
+        Node::Apply(op, operands) if stays_outside(expr) => {
+            let operands = operands.iter().map(|operand| lifted(operand, stays_outside, columns)).collect();
             Expr::new(Node::Apply(op.clone(), operands), expr.ty, expr.nullable)
         }
         _ => column_for(expr, columns),
     }
+}
+
+/// Whether MariaDB cannot take it for a constant once the columns that pass `is_free` vary.
+/// It knows that a NOT NULL column is not NULL, and drops the terms beside one that decides an AND or an OR.
+fn varies(expr: &Expr, is_free: &dyn Fn(Alias) -> bool) -> bool {
+    match &expr.node {
+        Node::Leaf(Leaf::Column(alias, _)) => is_free(*alias),
+        Node::Apply(Op::IsNull | Op::And | Op::Or | Op::InList { .. }, _) => false,
+        _ => expr.operands().iter().any(|operand| varies(operand, is_free)),
+    }
+}
+
+/// Whether MariaDB may merge it into the query that reads it, with a column that is not just a stored one.
+pub(super) fn may_merge_computed(query: &Query) -> bool {
+    let Query::Select(select) = query else { return false };
+    let is_stored = select.distinct || is_grouped(select) || select.limit.is_some() || select.offset.is_some();
+    let own: Vec<Alias> = select.from.iter().flat_map(Join::aliases).collect();
+    let is_column = |output: &Expr| matches!(output.leaf(), Some(Leaf::Column(alias, _)) if own.contains(alias));
+    !is_stored && !select.outputs.iter().all(is_column)
+}
+
+/// Whether all items of a SELECT DISTINCT may be constant over several rows. MariaDB then gives the row at any OFFSET.
+///
+/// The columns of a table count as constant where it finds a single row by a key, before it runs the rest.
+pub(super) fn may_lose_offset(select: &Select) -> bool {
+    fn all_joins(joins: &[Join]) -> Vec<&Join> {
+        joins.iter().flat_map(|join| std::iter::once(join).chain(all_joins(&join.nested))).collect()
+    }
+    if !select.distinct || select.single_group {
+        return false;
+    }
+    let joins = all_joins(&select.from);
+    let terms = || select.filter.iter().chain(joins.iter().flat_map(|join| &join.on));
+    let stored = joins.iter().filter(|join| matches!(join.table, Table::Named(_)));
+    let mut free: Vec<Alias> = stored.map(|join| join.alias).collect();
+    let fixes = |test: &Expr, alias: Alias, free: &[Alias]| {
+        let is_own = |side: &Expr| matches!(side.leaf(), Some(Leaf::Column(own, _)) if *own == alias);
+        let is_known = |side: &Expr| !varies(side, &|other| free.contains(&other));
+        let sides = test.operands();
+        // Under NOT, `<>` is an equality too.
+        match test.op() {
+            Some(Op::Compare(Comparison::Equal | Comparison::NotEqual) | Op::Differs | Op::In | Op::InQuery) => {
+                sides.iter().any(is_own) && sides.iter().any(is_known)
+            }
+            _ => false,
+        }
+    };
+    let is_fixed_row =
+        |alias: Alias, free: &[Alias]| terms().any(|term| term.contains(&|test| fixes(test, alias, free)));
+    while joins.len() > 1
+        && let Some(position) = free.iter().position(|alias| is_fixed_row(*alias, &free))
+    {
+        free.remove(position);
+    }
+    // An outer join whose condition cannot hold gives a constant row of NULLs.
+    free.retain(|alias| !joins.iter().any(|join| join.left && join.aliases().contains(alias)));
+    !select.outputs.iter().any(|output| varies(output, &|alias| free.contains(&alias)))
 }
 
 /// The grouped columns that share their name with another. HAVING does not find them, even by their tables.

@@ -1,5 +1,7 @@
 //! Collects the text, binds and branches of one statement.
 
+use std::sync::Arc;
+
 use super::rules::{self, Rules};
 use super::{MAX_SIZE, TooLarge};
 use crate::model::TableName;
@@ -25,6 +27,10 @@ pub(super) struct Writer {
     pub target: Option<(Alias, String)>,
     /// Grouped columns that are to be read through an aggregate.
     pub unnamable: Vec<Leaf>,
+    /// The aliases in scope, innermost last, each with its table if that is a stored one.
+    pub tables: Vec<(Alias, Option<Arc<TableName>>)>,
+    /// By position in WITH, whether MariaDB may merge a table that has a computed column.
+    pub common_computed: Vec<bool>,
     template: Template,
     size: usize,
 }
@@ -36,6 +42,8 @@ impl Writer {
             rules: rules::of(dialect),
             target: None,
             unnamable: Vec::new(),
+            tables: Vec::new(),
+            common_computed: Vec::new(),
             template: Template::default(),
             size: 0,
         };
