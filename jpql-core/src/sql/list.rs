@@ -93,7 +93,7 @@ impl Writer {
         let form = form.as_deref();
         let (hit, miss) = if negated { ("FALSE", "TRUE") } else { ("TRUE", "FALSE") };
         self.text("CASE WHEN ");
-        self.compared(subject, form, Level::Sum);
+        self.subject(subject, form);
         self.text(&format!(" IN (SELECT {TEXT_ITEM} FROM (SELECT c0, "));
         self.hash(|writer| {
             writer.text(&format!("IF(TRUE, {TEXT_ITEM}, "));

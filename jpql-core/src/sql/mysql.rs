@@ -217,11 +217,13 @@ impl MysqlLike {
             }
             Function::Locate => rules::locate(operands, "INSTR", &self.binary_text("{1}"), "{2}"),
             Function::Mod if to.is_integer() && operands.iter().any(|operand| operand.ty.scalar.is_big()) => {
-                "([0] % NULLIF({1}, 0) DIV 1)".to_owned()
+                "([0] % NULLIF({1}, 0) DIV 1 + 0 * 9223372036854775807)".to_owned()
             }
             // For a small decimal these give an integer, which later arithmetic could overflow.
             Function::Floor if to == Scalar::Decimal => "CAST(FLOOR({0}) AS DECIMAL(65))".to_owned(),
             Function::Ceiling if to == Scalar::Decimal => "CAST(CEILING({0}) AS DECIMAL(65))".to_owned(),
+            // MariaDB leaves no room for the digit that rounding a whole number up may add. A sum gets one.
+            Function::Round if to <= Scalar::BigInteger => "(ROUND({0}, {1}) + 0)".to_owned(),
             Function::Now => match to {
                 Scalar::Date => "UTC_DATE()",
                 Scalar::Time => "UTC_TIME(6)",
@@ -257,6 +259,8 @@ impl MysqlLike {
             }
             _ if from.is_integer() && to.is_integer() => "[0]".to_owned(),
             _ if from.is_integer() && to.is_big() => "CAST({0} AS DECIMAL(19))".to_owned(),
+            // MariaDB would size the result by the operand, and takes `5e9` for three digits.
+            (_, Scalar::Long) => "([0] DIV 1 + 0 * 9223372036854775807)".to_owned(),
             _ if to.is_integer() => "([0] DIV 1)".to_owned(),
             (_, Scalar::BigInteger) => "CAST(TRUNCATE({0}, 0) AS DECIMAL(65))".to_owned(),
             (Scalar::BigInteger, Scalar::Decimal) | (_, Scalar::Bool) => "[0]".to_owned(),

@@ -1,10 +1,10 @@
 //! Conditions. A test of whether an argument is null becomes a branch, so that the database never sees it.
 
-use super::compared;
-use super::expression::{is_aggregate, may_be_null, tested_argument};
+use super::expression::{is_aggregate, is_fixed, may_be_null, tested_argument};
 use super::query::Outputs;
 use super::rules::Use;
 use super::writer::{Level, Writer};
+use super::{compared, restate};
 use crate::expr::{Constant, Function, Node, Op};
 use crate::plan::{Expr, Leaf, Query};
 use crate::program::{Bind, Condition, Dialect, Operand};
@@ -38,7 +38,13 @@ fn query_of(expr: &Expr) -> Option<&Query> {
 
 impl Writer {
     pub(super) fn conjunction(&mut self, terms: &[Expr]) {
-        self.run(&terms.iter().collect::<Vec<_>>(), false, Level::Or);
+        self.filter(terms, Level::Or);
+    }
+
+    pub(super) fn filter(&mut self, terms: &[Expr], needed: Level) {
+        let enclosing = std::mem::replace(&mut self.is_filter, true);
+        self.run(&terms.iter().collect::<Vec<_>>(), false, needed);
+        self.is_filter = enclosing;
     }
 
     pub(super) fn truth(&mut self, value: bool, needed: Level) {
@@ -47,7 +53,19 @@ impl Writer {
 
     pub(super) fn predicate(&mut self, expr: &Expr, negated: bool, needed: Level) {
         let restated = self.is_mysql_like().then(|| compared::correlated(expr)).flatten();
-        self.by_argument_type(restated.as_ref().unwrap_or(expr), |writer, expr| writer.test(expr, negated, needed));
+        let expr = restated.as_ref().unwrap_or(expr);
+        let is_filter = self.is_filter;
+        self.is_filter &= matches!(expr.op(), Some(Op::And | Op::Or | Op::Not));
+        if self.is_mysql_like() && !is_filter && restate::tests_subquery(expr) {
+            // MariaDB may take the result for NOT NULL, which it never does with a quotient.
+            self.group(Level::Product, needed, |writer| {
+                writer.test(expr, negated, Level::Atom);
+                writer.text(" DIV 1");
+            });
+        } else {
+            self.by_argument_type(expr, |writer, expr| writer.test(expr, negated, needed));
+        }
+        self.is_filter = is_filter;
     }
 
     fn test(&mut self, expr: &Expr, negated: bool, needed: Level) {
@@ -127,7 +145,13 @@ impl Writer {
                 expr.contains(&|part| is_aggregate(part) || part.op() == Some(&Op::Grouped) || query_of(part).is_some())
             }
         };
-        self.compared(expr, form.or((is_at_risk && self.is_mysql_like()).then_some("COALESCE({0})")), Level::Sum);
+        let form = form.or((is_at_risk && self.is_mysql_like()).then_some("COALESCE({0})"));
+        // It may compute a value from a nullable column that equals the given one, and then keeps the answer for NULL
+        // as that for another value, unless the value itself looks nullable.
+        if self.is_mysql_like() && !is_at_risk && expr.op().is_some() && !is_fixed(expr) {
+            return self.form(&format!("CASE WHEN TRUE THEN {} END", form.unwrap_or("{0}")), &[expr]);
+        }
+        self.compared(expr, form, Level::Sum);
     }
 
     /// `:x IS NULL` decides an OR, and `:x IS NOT NULL` an AND, so the other terms are left out where it does.

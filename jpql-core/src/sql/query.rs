@@ -194,7 +194,7 @@ impl Writer {
 
     fn select(&mut self, select: &Select, outputs: Outputs) {
         let select = &*self.restated(select);
-        let enclosing = self.tables.len();
+        let (enclosing, is_filter) = (self.tables.len(), std::mem::take(&mut self.is_filter));
         self.declare(&select.from);
         self.outputs(select, outputs);
         self.clauses(select);
@@ -203,6 +203,7 @@ impl Writer {
         }
         self.order(select);
         self.tables.truncate(enclosing);
+        self.is_filter = is_filter;
         if select.limit.is_some() || select.offset.is_some() {
             self.text(" LIMIT ");
             self.row_count(select.limit.as_ref().unwrap_or(&Expr::integer(i64::MAX)));
@@ -268,7 +269,7 @@ impl Writer {
                 self.unnamable.extend(restate::namesakes(&select.group_by));
             }
             self.text(" HAVING ");
-            self.expr(having, if select.distinct { Level::And } else { Level::Or });
+            self.filter(std::slice::from_ref(having), if select.distinct { Level::And } else { Level::Or });
             self.unnamable.truncate(enclosing);
         }
     }

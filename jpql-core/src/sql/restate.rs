@@ -6,7 +6,7 @@ use std::borrow::Cow;
 
 use super::compared;
 use super::expression::{is_fixed, may_be_null};
-use crate::expr::{Node, Op};
+use crate::expr::{Function, Node, Op};
 use crate::plan::{Alias, Expr, Join, Leaf, Query, Select, Table, output};
 use crate::syntax::ast::Comparison;
 
@@ -65,17 +65,11 @@ fn column_for(expr: &Expr, columns: &mut Vec<Expr>) -> Expr {
     output(0, position, expr.ty).with_nullable(may_be_null(expr))
 }
 
-/// It gets AND and OR wrong around window functions, but not around a derived table's columns.
+/// It gets some operations on window functions wrong, CASE, AND and OR among them, but not on a derived table's columns.
 fn windows_first(select: &Select) -> Option<Select> {
-    fn is_at_risk(expr: &Expr) -> bool {
-        match expr.op() {
-            Some(Op::And | Op::Or) => expr.contains(&is_window),
-            _ => !tests_subquery(expr) && expr.operands().iter().any(is_at_risk),
-        }
-    }
-    let mut late = select.outputs.iter().chain(select.order.iter().map(|(key, _)| key));
     let stays_outside = |expr: &Expr| expr.contains(&is_window) && !is_window(expr) && !tests_subquery(expr);
-    (late.any(is_at_risk) && !select.is_correlated()).then(|| in_two_steps(select, &stays_outside))
+    let mut late = select.outputs.iter().chain(select.order.iter().map(|(key, _)| key));
+    (late.any(stays_outside) && !select.is_correlated()).then(|| in_two_steps(select, &stays_outside))
 }
 
 /// Over groups, it gets window functions and DISTINCT wrong. Over a derived table it does not.
@@ -169,7 +163,14 @@ pub(super) fn may_lose_offset(select: &Select) -> bool {
 
 /// The grouped columns that share their name with another. HAVING does not find them, even by their tables.
 pub(super) fn namesakes(keys: &[Expr]) -> Vec<Leaf> {
-    let leaves: Vec<&Leaf> = keys.iter().filter_map(Expr::leaf).collect();
+    /// On a whole number, these operations leave no trace in the SQL.
+    fn column(key: &Expr) -> Option<&Leaf> {
+        match (key.op(), key.operands()) {
+            (Some(Op::Cast | Op::Function(Function::Ceiling | Function::Floor)), [operand]) => column(operand),
+            _ => key.leaf(),
+        }
+    }
+    let leaves: Vec<&Leaf> = keys.iter().filter_map(column).collect();
     let are_namesakes = |a: &Leaf, b: &Leaf| match (a, b) {
         (Leaf::Column(_, a), Leaf::Column(_, b)) => a.eq_ignore_ascii_case(b),
         (Leaf::Output(_, a), Leaf::Output(_, b)) => a == b,

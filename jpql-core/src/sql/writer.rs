@@ -31,6 +31,8 @@ pub(super) struct Writer {
     pub tables: Vec<(Alias, Option<Arc<TableName>>)>,
     /// By position in WITH, whether MariaDB may merge a table that has a computed column.
     pub common_computed: Vec<bool>,
+    /// What is being written is a term of WHERE, ON or HAVING, and not a value.
+    pub is_filter: bool,
     template: Template,
     size: usize,
 }
@@ -44,6 +46,7 @@ impl Writer {
             unnamable: Vec::new(),
             tables: Vec::new(),
             common_computed: Vec::new(),
+            is_filter: false,
             template: Template::default(),
             size: 0,
         };
