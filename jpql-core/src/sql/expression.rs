@@ -4,7 +4,7 @@ use super::rules::{self, Use};
 use super::writer::{Level, Writer};
 use crate::expr::{Constant, Function, Node, Op};
 use crate::plan::{Expr, Leaf};
-use crate::program::{Bind, Condition, Dialect};
+use crate::program::{Bind, Condition, Dialect, Slot};
 use crate::syntax::ast::Operator;
 use crate::types::{Scalar, Type};
 
@@ -30,20 +30,6 @@ pub(super) fn is_aggregate(expr: &Expr) -> bool {
     matches!(expr.op(), Some(Op::Aggregate(call)) if call.window.is_none())
 }
 
-/// A comparison of nothing but arguments without a type: one of them, and the comparison as one of strings.
-/// A string that meets no column would otherwise get the connection's collation.
-fn as_strings(expr: &Expr) -> Option<(usize, Expr)> {
-    let op = expr.op().filter(|op| matches!(op, Op::Compare(_) | Op::Between | Op::In | Op::Differs | Op::NullIf))?;
-    let is_open = |operand: &Expr| operand.ty.scalar == Scalar::Unknown && is_fixed(operand);
-    let argument = expr.operands().iter().find_map(|operand| match operand.node {
-        Node::Argument(slot) => Some(slot.argument),
-        _ => None,
-    });
-    let argument = argument.filter(|_| expr.operands().iter().all(is_open))?;
-    let string = |operand: &Expr| Expr::apply(Op::Coalesce, vec![operand.clone()], Type::plain(Scalar::Text));
-    Some((argument, Expr::apply(op.clone(), expr.operands().iter().map(string).collect(), expr.ty)))
-}
-
 impl Writer {
     /// The form of NULLIF's first operand. With a bare `COUNT(*)` there, MariaDB moves a test from HAVING to WHERE.
     fn nullified(&self, operand: &Expr) -> Option<&'static str> {
@@ -61,6 +47,7 @@ impl Writer {
                     writer.text(&text)
                 });
             }
+            Node::Argument(slot) if expr.ty.scalar == Scalar::Unknown => self.untyped_argument(*slot, expr),
             Node::Argument(slot) => self.bind(Bind::Value { slot: *slot, scalar: expr.ty.scalar }),
             Node::Leaf(Leaf::Query(query)) => self.scalar_subquery(query),
             Node::Leaf(Leaf::Column(..)) if let Some(form) = self.rules.normalized(expr.ty.scalar) => {
@@ -72,7 +59,9 @@ impl Writer {
                 self.operation(op, operands, expr, needed);
                 self.unnamable = unnamable;
             }
-            Node::Apply(op, operands) => self.operation(op, operands, expr, needed),
+            Node::Apply(op, operands) => {
+                self.noting_functions(expr, |writer| writer.operation(op, operands, expr, needed))
+            }
         }
     }
 
@@ -145,7 +134,7 @@ impl Writer {
             }),
             Op::Case { simple } => self.case(*simple, operands, expr, needed),
             Op::Coalesce => self.arguments("COALESCE", operands),
-            Op::NullIf => self.by_argument_type(expr, |writer, call| writer.null_if(call.operands())),
+            Op::NullIf => self.null_if(operands),
             Op::Cast | Op::Store | Op::Grouped => self.expr(&operands[0], needed),
             Op::Function(function) => {
                 self.form(&rules::standard_function(*function, operands), &operands.iter().collect::<Vec<_>>());
@@ -156,14 +145,30 @@ impl Writer {
         }
     }
 
-    /// Writes `expr` or, where it compares arguments that turn out to be strings, the form for those.
-    pub(super) fn by_argument_type(&mut self, expr: &Expr, write: impl Fn(&mut Self, &Expr)) {
-        match as_strings(expr).filter(|_| self.dialect != Dialect::Sqlite) {
-            Some((argument, strings)) => {
-                self.branch(Condition::IsText(argument), |writer| write(writer, &strings), |writer| write(writer, expr))
-            }
-            None => write(self, expr),
-        }
+    /// An argument that the query gives no type meets no column. If it is a string, it needs a collation of its own.
+    fn untyped_argument(&mut self, slot: Slot, argument: &Expr) {
+        let bind = |writer: &mut Self| writer.bind(Bind::Value { slot, scalar: Scalar::Unknown });
+        let string = Expr { ty: Type::plain(Scalar::Text), ..argument.clone() };
+        let form = self.rules.comparable(&[&string], Use::Order).filter(|_| !self.is_beside_function);
+        let Some((before, after)) = form.as_ref().and_then(|form| form.split_once("{0}").or(form.split_once("[0]")))
+        else {
+            return bind(self);
+        };
+        let collated = |writer: &mut Self| {
+            writer.text(before);
+            bind(writer);
+            writer.text(after);
+        };
+        self.branch(Condition::IsText(slot.argument), collated, bind);
+    }
+
+    /// Writes an operation, and notes meanwhile whether a FUNCTION in it may bring a column's collation.
+    pub(super) fn noting_functions(&mut self, expr: &Expr, write: impl FnOnce(&mut Self)) {
+        let enclosing = self.is_beside_function;
+        self.is_beside_function |= expr.operands().iter().any(|operand| operand.ty.scalar == Scalar::Unknown)
+            && expr.contains(&|part| matches!(part.op(), Some(Op::Native(_))));
+        write(self);
+        self.is_beside_function = enclosing;
     }
 
     fn null_if(&mut self, operands: &[Expr]) {

@@ -63,7 +63,7 @@ impl Writer {
                 writer.text(" DIV 1");
             });
         } else {
-            self.by_argument_type(expr, |writer, expr| writer.test(expr, negated, needed));
+            self.noting_functions(expr, |writer| writer.test(expr, negated, needed));
         }
         self.is_filter = is_filter;
     }

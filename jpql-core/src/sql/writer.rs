@@ -33,6 +33,8 @@ pub(super) struct Writer {
     pub common_computed: Vec<bool>,
     /// What is being written is a term of WHERE, ON or HAVING, and not a value.
     pub is_filter: bool,
+    /// What is being written is an argument of FUNCTION, or goes with its result.
+    pub is_beside_function: bool,
     template: Template,
     size: usize,
 }
@@ -47,6 +49,7 @@ impl Writer {
             tables: Vec::new(),
             common_computed: Vec::new(),
             is_filter: false,
+            is_beside_function: false,
             template: Template::default(),
             size: 0,
         };
