@@ -2,11 +2,11 @@
 
 use super::rules::{self, Use};
 use super::writer::{Level, Writer};
-use crate::expr::{Constant, Node, Op};
+use crate::expr::{Constant, Function, Node, Op};
 use crate::plan::{Expr, Leaf};
-use crate::program::{Bind, Condition, Dialect};
+use crate::program::{Bind, Condition, Dialect, Slot};
 use crate::syntax::ast::Operator;
-use crate::types::Scalar;
+use crate::types::{Scalar, Type};
 
 /// The argument that `expr` tests with IS NULL.
 pub(super) fn tested_argument(expr: &Expr) -> Option<usize> {
@@ -31,6 +31,11 @@ pub(super) fn is_aggregate(expr: &Expr) -> bool {
 }
 
 impl Writer {
+    /// The form of NULLIF's first operand. With a bare `COUNT(*)` there, MariaDB moves a test from HAVING to WHERE.
+    fn nullified(&self, operand: &Expr) -> Option<&'static str> {
+        (self.is_mysql_like() && operand.contains(&is_aggregate)).then_some("COALESCE({0})")
+    }
+
     pub(super) fn expr(&mut self, expr: &Expr, needed: Level) {
         if self.is_full() {
             return;
@@ -42,6 +47,7 @@ impl Writer {
                     writer.text(&text)
                 });
             }
+            Node::Argument(slot) if expr.ty.scalar == Scalar::Unknown => self.untyped_argument(*slot, expr),
             Node::Argument(slot) => self.bind(Bind::Value { slot: *slot, scalar: expr.ty.scalar }),
             Node::Leaf(Leaf::Query(query)) => self.scalar_subquery(query),
             Node::Leaf(Leaf::Column(..)) if let Some(form) = self.rules.normalized(expr.ty.scalar) => {
@@ -53,7 +59,9 @@ impl Writer {
                 self.operation(op, operands, expr, needed);
                 self.unnamable = unnamable;
             }
-            Node::Apply(op, operands) => self.operation(op, operands, expr, needed),
+            Node::Apply(op, operands) => {
+                self.noting_functions(expr, |writer| writer.operation(op, operands, expr, needed))
+            }
         }
     }
 
@@ -105,6 +113,13 @@ impl Writer {
         {
             return self.bind(Bind::Stored { slot: *slot, scalar: expr.ty.scalar, scale: expr.ty.scale });
         }
+        if let (Op::Function(Function::Mod), [dividend, divisor]) = (op, operands)
+            && divisor.op() != Some(&Op::Coalesce)
+            && self.nullified(divisor).is_some()
+        {
+            let operands = vec![dividend.clone(), Expr::apply(Op::Coalesce, vec![divisor.clone()], divisor.ty)];
+            return self.expr(&Expr::apply(op.clone(), operands, expr.ty), needed);
+        }
         if let Some(form) = self.rules.operation(op, expr) {
             return self.form(&form, &operands.iter().collect::<Vec<_>>());
         }
@@ -119,12 +134,7 @@ impl Writer {
             }),
             Op::Case { simple } => self.case(*simple, operands, expr, needed),
             Op::Coalesce => self.arguments("COALESCE", operands),
-            Op::NullIf => {
-                let form = self.rules.comparable(&[&operands[0], &operands[1]], Use::Equality);
-                self.text("NULLIF(");
-                self.list(operands, ", ", |writer, operand| writer.compared(operand, form.as_deref(), Level::Or));
-                self.text(")");
-            }
+            Op::NullIf => self.null_if(operands),
             Op::Cast | Op::Store | Op::Grouped => self.expr(&operands[0], needed),
             Op::Function(function) => {
                 self.form(&rules::standard_function(*function, operands), &operands.iter().collect::<Vec<_>>());
@@ -133,6 +143,42 @@ impl Writer {
             Op::Aggregate(aggregate) => self.aggregate(aggregate, expr),
             _ => self.predicate(expr, false, needed),
         }
+    }
+
+    /// An argument that the query gives no type meets no column. If it is a string, it needs a collation of its own.
+    fn untyped_argument(&mut self, slot: Slot, argument: &Expr) {
+        let bind = |writer: &mut Self| writer.bind(Bind::Value { slot, scalar: Scalar::Unknown });
+        let string = Expr { ty: Type::plain(Scalar::Text), ..argument.clone() };
+        let form = self.rules.comparable(&[&string], Use::Order).filter(|_| !self.is_beside_function);
+        let Some((before, after)) = form.as_ref().and_then(|form| form.split_once("{0}").or(form.split_once("[0]")))
+        else {
+            return bind(self);
+        };
+        let collated = |writer: &mut Self| {
+            writer.text(before);
+            bind(writer);
+            writer.text(after);
+        };
+        self.branch(Condition::IsText(slot.argument), collated, bind);
+    }
+
+    /// Writes an operation, and notes meanwhile whether a FUNCTION in it may bring a column's collation.
+    pub(super) fn noting_functions(&mut self, expr: &Expr, write: impl FnOnce(&mut Self)) {
+        let enclosing = self.is_beside_function;
+        self.is_beside_function |= expr.operands().iter().any(|operand| operand.ty.scalar == Scalar::Unknown)
+            && expr.contains(&|part| matches!(part.op(), Some(Op::Native(_))));
+        write(self);
+        self.is_beside_function = enclosing;
+    }
+
+    fn null_if(&mut self, operands: &[Expr]) {
+        let [value, other] = operands else { return };
+        let form = self.rules.comparable(&[value, other], Use::Equality);
+        self.text("NULLIF(");
+        self.compared(value, form.as_deref().or(self.nullified(value)), Level::Or);
+        self.text(", ");
+        self.compared(other, form.as_deref(), Level::Or);
+        self.text(")");
     }
 
     fn arithmetic(&mut self, operators: &[Operator], chain: &Expr, needed: Level) {
@@ -154,7 +200,8 @@ impl Writer {
                 let is_safe = matches!(&operand.node, Node::Constant(Constant::Exact(digits)) if digits.contains(|digit| matches!(digit, '1'..='9')));
                 // SQLite gives NULL for a division by zero on its own.
                 let needs_guard = *operator == Operator::Divide && !is_safe && writer.dialect != Dialect::Sqlite;
-                writer.compared(operand, needs_guard.then_some("NULLIF({0}, 0)"), tighter);
+                let guard = needs_guard.then(|| format!("NULLIF({}, 0)", writer.nullified(operand).unwrap_or("{0}")));
+                writer.compared(operand, guard.as_deref(), tighter);
                 writer.text(suffix);
             }
             writer.text(after);

@@ -1,15 +1,16 @@
 //! Conditions. A test of whether an argument is null becomes a branch, so that the database never sees it.
 
-use super::expression::{is_aggregate, may_be_null, tested_argument};
+use super::expression::{is_aggregate, is_fixed, may_be_null, tested_argument};
 use super::query::Outputs;
 use super::rules::Use;
 use super::writer::{Level, Writer};
+use super::{compared, restate};
 use crate::expr::{Constant, Function, Node, Op};
 use crate::plan::{Expr, Leaf, Query};
 use crate::program::{Bind, Condition, Dialect, Operand};
 use crate::syntax::ast::Comparison;
 use crate::text::{PatternSyntax, single_character, translate_pattern};
-use crate::types::{Scalar, Tag, Type};
+use crate::types::Tag;
 
 /// Longer runs of AND or OR are put in parentheses, since SQLite limits the depth of an expression.
 const LONGEST_RUN: usize = 64;
@@ -37,14 +38,37 @@ fn query_of(expr: &Expr) -> Option<&Query> {
 
 impl Writer {
     pub(super) fn conjunction(&mut self, terms: &[Expr]) {
-        self.run(&terms.iter().collect::<Vec<_>>(), false, Level::Or);
+        self.filter(terms, Level::Or);
     }
 
-    fn truth(&mut self, value: bool, needed: Level) {
+    pub(super) fn filter(&mut self, terms: &[Expr], needed: Level) {
+        let enclosing = std::mem::replace(&mut self.is_filter, true);
+        self.run(&terms.iter().collect::<Vec<_>>(), false, needed);
+        self.is_filter = enclosing;
+    }
+
+    pub(super) fn truth(&mut self, value: bool, needed: Level) {
         self.group(Level::Predicate, needed, |writer| writer.text(truth(value)));
     }
 
     pub(super) fn predicate(&mut self, expr: &Expr, negated: bool, needed: Level) {
+        let restated = self.is_mysql_like().then(|| compared::correlated(expr)).flatten();
+        let expr = restated.as_ref().unwrap_or(expr);
+        let is_filter = self.is_filter;
+        self.is_filter &= matches!(expr.op(), Some(Op::And | Op::Or | Op::Not));
+        if self.is_mysql_like() && !is_filter && restate::tests_subquery(expr) {
+            // MariaDB may take the result for NOT NULL, which it never does with a quotient.
+            self.group(Level::Product, needed, |writer| {
+                writer.test(expr, negated, Level::Atom);
+                writer.text(" DIV 1");
+            });
+        } else {
+            self.noting_functions(expr, |writer| writer.test(expr, negated, needed));
+        }
+        self.is_filter = is_filter;
+    }
+
+    fn test(&mut self, expr: &Expr, negated: bool, needed: Level) {
         let (Some(op), operands) = (expr.op(), expr.operands()) else { return self.negation(expr, needed) };
         let not = if negated { "NOT " } else { "" };
         if let Some(argument) = tested_argument(expr) {
@@ -117,14 +141,20 @@ impl Writer {
     }
 
     /// What is compared with a subquery. MariaDB loses track of an aggregate or a subquery that stands there bare.
-    fn subject(&mut self, expr: &Expr, form: Option<&str>) {
+    pub(super) fn subject(&mut self, expr: &Expr, form: Option<&str>) {
         let is_at_risk = match expr.leaf() {
             Some(leaf) => matches!(leaf, Leaf::Query(_)) || self.unnamable.contains(leaf),
             None => {
                 expr.contains(&|part| is_aggregate(part) || part.op() == Some(&Op::Grouped) || query_of(part).is_some())
             }
         };
-        self.compared(expr, form.or((is_at_risk && self.is_mysql_like()).then_some("COALESCE({0})")), Level::Sum);
+        let form = form.or((is_at_risk && self.is_mysql_like()).then_some("COALESCE({0})"));
+        // It may compute a value from a nullable column that equals the given one, and then keeps the answer for NULL
+        // as that for another value, unless the value itself looks nullable.
+        if self.is_mysql_like() && !is_at_risk && expr.op().is_some() && !is_fixed(expr) {
+            return self.form(&format!("CASE WHEN TRUE THEN {} END", form.unwrap_or("{0}")), &[expr]);
+        }
+        self.compared(expr, form, Level::Sum);
     }
 
     /// `:x IS NULL` decides an OR, and `:x IS NOT NULL` an AND, so the other terms are left out where it does.
@@ -230,50 +260,6 @@ impl Writer {
             self.text(" AND ");
             over_rows(self, "CASE WHEN count(*) = count(c0) THEN 1 END");
         }
-    }
-
-    /// One bind for the whole list, so that its length makes no new statement.
-    fn in_list(&mut self, operands: &[Expr], custom: bool, negated: bool, needed: Level) {
-        let (row, items) = operands.split_at(operands.len() / 2);
-        let Some(Expr { node: Node::Argument(slot), ty, .. }) = items.first() else { return };
-        let (argument, scalar) = (slot.argument, ty.scalar);
-        let unknown =
-            |writer: &mut Self| writer.expr(&Expr::constant(Constant::Null, Type::plain(Scalar::Bool)), needed);
-        if self.dialect == Dialect::Postgres && row.len() == 1 {
-            let any = |writer: &mut Self| {
-                writer.group(Level::Predicate, needed, |writer| {
-                    writer.row(row);
-                    writer.text(if negated { " <> ALL (" } else { " = ANY (" });
-                    writer.bind(Bind::Array { slot: *slot, scalar });
-                    writer.text(")");
-                });
-            };
-            if !custom {
-                return any(self);
-            }
-            // An array of a custom type gets that type from its items, so it needs one.
-            let empty = |writer: &mut Self| writer.truth(negated, needed);
-            let present = |writer: &mut Self| writer.branch(Condition::IsEmpty(argument), empty, any);
-            return self.branch(Condition::IsNull(argument), unknown, present);
-        }
-        let test = |writer: &mut Self, items: &dyn Fn(&mut Self)| {
-            writer.group(Level::Predicate, needed, |writer| {
-                match row {
-                    [only] => writer.subject(only, writer.rules.comparable(&[only], Use::Equality).as_deref()),
-                    _ => writer.row(row),
-                }
-                writer.text(if negated { " NOT IN (" } else { " IN (" });
-                items(writer);
-                writer.text(")");
-            });
-        };
-        let scalars: Vec<Scalar> = items.iter().map(|item| item.ty.scalar).collect();
-        let whole = |writer: &mut Self| test(writer, &|writer| writer.rules.list_rows(writer, argument, &scalars));
-        let spread = |writer: &mut Self| test(writer, &|writer| writer.bind(Bind::Spread { argument, scalar }));
-        self.branch(Condition::IsNull(argument), unknown, |writer| match custom && row.len() == 1 {
-            true => writer.branch(Condition::HasCustomItems(argument), spread, whole),
-            false => whole(writer),
-        });
     }
 
     fn like(&mut self, operands: &[Expr], lower: bool, not: &str) {
