@@ -6,7 +6,7 @@ pub use diesel;
 pub use jpql_core::program::{Cell, Shape};
 pub use jpql_core::types::Scalar;
 pub use jpql_derive::link;
-pub use jpql_macros::Lookup;
+pub use jpql_macros::{Lookup, remember};
 
 pub use crate::backend::{MaybeMariadb, MaybeMysql, MaybePostgres, MaybeSqlite};
 pub use crate::datum::Datum;

@@ -1,6 +1,8 @@
 //! What a derive records about one type. It sees only that type's tokens, so other types appear as slots,
 //! and [`crate::model`] puts the definitions together.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
+
 use crate::types::{Scalar, Tag};
 use crate::wire::{wire_enum, wire_struct};
 
@@ -213,9 +215,22 @@ pub fn is_rust_identifier(name: &str) -> bool {
         && name.chars().all(unicode_ident::is_xid_continue)
 }
 
-/// The name of a type's schema macro. `home` tells crates apart, and `hash` the types of one crate.
-pub fn macro_name(home: u64, hash: u64) -> String {
-    format!("__jpql_{home:016x}_{hash:016x}")
+fn digest(value: impl Hash) -> String {
+    format!("{:016x}", BuildHasherDefault::<DefaultHasher>::new().hash_one(value))
+}
+
+/// In a macro, what tells the crate that is being compiled from all others.
+pub fn current_home() -> String {
+    let variables = ["CARGO_PKG_NAME", "CARGO_PKG_VERSION", "CARGO_CRATE_NAME"].map(std::env::var_os);
+    // A package's library, binaries and doc tests can have one crate name, but not one `-C metadata`.
+    let metadata: Vec<_> =
+        std::env::args_os().filter(|argument| argument.as_encoded_bytes().starts_with(b"metadata=")).collect();
+    digest((variables, metadata))
+}
+
+/// The name of the schema macro of a type in this crate. `identity` tells the types of one crate apart.
+pub fn macro_name(identity: &str) -> String {
+    format!("__jpql_{}_{}", current_home(), digest(identity))
 }
 
 /// The part of a [`macro_name`] that stands for its crate.

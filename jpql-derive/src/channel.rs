@@ -4,8 +4,6 @@
 //! type's own name, so importing the type imports it. The links macro answers for the types that the fields mention,
 //! which are resolved here, where the struct is, so that a query need not import them.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
-
 use jpql_core::schema::{Definition, can_probe, in_editor, macro_name};
 use jpql_core::wire::Wire;
 use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
@@ -17,20 +15,9 @@ use crate::input::{Derive, Input};
 use crate::verify::Linked;
 use crate::{impls, stand_in};
 
-fn hash(value: impl Hash) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    value.hash(&mut hasher);
-    hasher.finish()
-}
-
 /// Exported macros share their crate's root, so the name must differ even for equal tokens in two modules.
 fn unique_name(derive: Derive, item: &TokenStream) -> Ident {
-    let variables = ["CARGO_PKG_NAME", "CARGO_PKG_VERSION", "CARGO_CRATE_NAME"].map(std::env::var_os);
-    // A package's library, binaries and doc tests can have one crate name, but not one `-C metadata`.
-    let metadata: Vec<_> =
-        std::env::args_os().filter(|argument| argument.as_encoded_bytes().starts_with(b"metadata=")).collect();
-    let own = hash(format!("{derive:?} {item} {:?}", Span::call_site()));
-    Ident::new(&macro_name(hash((variables, metadata)), own), Span::call_site())
+    Ident::new(&macro_name(&format!("{derive:?} {item} {:?}", Span::call_site())), Span::call_site())
 }
 
 fn answering(name: &Ident, is_exported: bool, answer: &TokenStream) -> TokenStream {
@@ -190,5 +177,6 @@ pub fn link(tokens: TokenStream) -> Result<TokenStream> {
     let (implementations, is_sound) = implement(derive, &input, neighbours);
     let links_macro =
         answering(&format_ident!("{name}_links"), true, &if is_sound { quote!([#answers]) } else { quote!([broken]) });
-    Ok(quote!(#links_macro #implementations))
+    let remembered = (is_sound && !in_editor()).then(|| quote!(::jpql::__private::remember! { #name #answers }));
+    Ok(quote!(#links_macro #remembered #implementations))
 }

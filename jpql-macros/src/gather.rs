@@ -5,7 +5,7 @@
 //! if it lacks something, the expansion is a chain of such macros that ends in `jpql!` again, with all answers so far.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -17,10 +17,10 @@ use jpql_core::syntax::{self, Parsed, ast};
 use jpql_core::types::DefinitionId;
 use jpql_core::wire::Wire;
 use proc_macro2::token_stream::IntoIter;
-use proc_macro2::{Delimiter, Group, Ident, Literal, Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Ident, Literal, Punct, Spacing, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 
-use crate::{expand, unknown};
+use crate::{expand, links, unknown};
 
 const DIALECTS: &[Dialect] = &[
     #[cfg(feature = "sqlite")]
@@ -89,6 +89,10 @@ pub struct Known {
     reached: Vec<Reached>,
     /// The crates whose macros have a module to be found in.
     scopes: Vec<String>,
+    /// The derives have had a round in which to finish.
+    has_waited: bool,
+    questions: Vec<TokenTree>,
+    answers: Vec<TokenTree>,
 }
 
 /// A chain ends in the public macro again, marked by `@`: rustc's notes name the macro that wrote the code.
@@ -122,7 +126,7 @@ fn start(first: Option<TokenTree>, mut tokens: IntoIter, strict: bool) -> TokenS
         return expand::errors([(other.span(), "expected a comma after the query".to_owned())]);
     }
     let call = Call { strict, literal, text, arguments: Group::new(Delimiter::Parenthesis, tokens.collect()) };
-    advance(&call, &mut Known::default(), Vec::new(), Vec::new())
+    advance(&call, &mut Known::default())
 }
 
 /// The input is `"query" (arguments) [questions] answers…`.
@@ -130,25 +134,23 @@ fn resume(mut tokens: IntoIter, strict: bool) -> TokenStream {
     let mut read = || {
         let (literal, text) = string(tokens.next()?)?;
         let call = Call { strict, literal, text, arguments: group(tokens.next()?)? };
-        let questions: Vec<TokenTree> = group(tokens.next()?)?.stream().into_iter().collect();
-        let answers: Vec<TokenTree> = tokens.by_ref().collect();
         let mut known = Known::default();
-        for (question, answer) in questions.iter().zip(&answers) {
-            known.learn(question, group(answer.clone())?)?;
+        for (question, answer) in group(tokens.next()?)?.stream().into_iter().zip(tokens.by_ref()) {
+            known.learn(question, group(answer)?)?;
         }
-        Some(advance(&call, &mut known, questions, answers))
+        Some(advance(&call, &mut known))
     };
     read().unwrap_or_else(|| {
         expand::errors([(Span::call_site(), "jpql's macros and derives differ in version".to_owned())])
     })
 }
 
-fn group(token: TokenTree) -> Option<Group> {
+pub fn group(token: TokenTree) -> Option<Group> {
     if let TokenTree::Group(group) = token { Some(group) } else { None }
 }
 
 /// A literal that has passed through `macro_rules!` arrives in an invisible group.
-fn string(token: TokenTree) -> Option<(Literal, String)> {
+pub fn string(token: TokenTree) -> Option<(Literal, String)> {
     match token {
         TokenTree::Group(group) if group.delimiter() == Delimiter::None => string(group.stream().into_iter().next()?),
         TokenTree::Literal(literal) => match syn::Lit::new(literal.clone()) {
@@ -175,15 +177,22 @@ fn nameable(name: &str, span: Span) -> Option<Ident> {
 }
 
 impl Known {
-    /// A question is an entity's name, or the number of a definition whose links are wanted.
-    fn learn(&mut self, question: &TokenTree, answer: Group) -> Option<()> {
-        if let TokenTree::Ident(name) = question {
+    /// A question is an entity's name, the number of a definition whose links are wanted, or a dot for a round of waiting.
+    fn learn(&mut self, question: TokenTree, answer: Group) -> Option<()> {
+        self.questions.push(question.clone());
+        self.answers.push(answer.clone().into());
+        if let TokenTree::Punct(_) = question {
+            self.has_waited = true;
+            return Some(());
+        }
+        if let TokenTree::Ident(name) = &question {
             let meaning = self.add(&answer, Route::Named(name.clone()));
             self.model.set_name(name.to_string().trim_start_matches("r#").to_owned(), meaning);
             return Some(());
         }
         let owner: DefinitionId = question.to_string().parse().ok()?;
-        self.scopes.push(schema::home_of(&self.reached.get(owner)?.id).to_owned());
+        let home = schema::home_of(&self.reached.get(owner)?.id);
+        self.scopes.extend((answer.delimiter() == Delimiter::Bracket).then(|| home.to_owned()));
         let mut links = Vec::new();
         for (slot, answer) in self.model.definition(owner).links.clone().into_iter().zip(answer.stream()) {
             let Some(answer) = group(answer) else {
@@ -194,6 +203,17 @@ impl Known {
         }
         self.model.set_links(owner, links);
         Some(())
+    }
+
+    /// Learns the wanted links that are remembered, and says whether there were any.
+    fn recall(&mut self, gaps: &[Gap]) -> bool {
+        let mut has_learnt = false;
+        for owner in wanted_links(gaps) {
+            if let Some(answer) = links::recall(&self.reached[owner].id, &self.reached[owner].home) {
+                has_learnt |= self.learn(Literal::usize_unsuffixed(owner).into(), answer).is_some();
+            }
+        }
+        has_learnt
     }
 
     /// An answer is `($crate name "schema")`, or `()` for a type that has none.
@@ -252,19 +272,23 @@ fn first_entity(parsed: &Parsed) -> Option<&str> {
     }
 }
 
-fn advance(call: &Call, known: &mut Known, questions: Vec<TokenTree>, answers: Vec<TokenTree>) -> TokenStream {
+fn wanted_links(gaps: &[Gap]) -> BTreeSet<DefinitionId> {
+    gaps.iter().flat_map(|gap| if let Gap::Links(ids) = gap { ids.as_slice() } else { &[] }).copied().collect()
+}
+
+fn advance(call: &Call, known: &mut Known) -> TokenStream {
     let span = call.literal.span();
     let parsed = TREES.with_borrow_mut(|trees| remembered(trees, &call.text, || Rc::new(syntax::parse(&call.text))));
     // The first two questions are known without running the compiler.
-    let evident = match (questions.len(), first_entity(&parsed)) {
-        (0, Some(name)) if nameable(name, span).is_some() => Some(Gap::Name(name.to_owned())),
+    let evident = match (known.questions.len() - usize::from(known.has_waited), first_entity(&parsed)) {
+        (0, Some(name)) if nameable(name, span).is_some() => vec![Gap::Name(name.to_owned())],
         (1, Some(_)) if known.model.definitions().any(|(_, first)| first.is_entity() && !first.links.is_empty()) => {
-            Some(Gap::Links(vec![0]))
+            vec![Gap::Links(vec![0])]
         }
-        _ => None,
+        _ => Vec::new(),
     };
-    if let Some(gap) = evident {
-        return ask(call, known, &[gap], questions, &answers);
+    if !evident.is_empty() && !known.recall(&evident) {
+        return ask(call, known, &evident);
     }
     loop {
         let options = jpql_core::Options { strict: call.strict, dialects: DIALECTS };
@@ -287,8 +311,11 @@ fn advance(call: &Call, known: &mut Known, questions: Vec<TokenTree>, answers: V
             known.model.set_name(name.clone(), None);
             continue;
         }
+        if known.recall(&gaps) {
+            continue;
+        }
         if !gaps.is_empty() {
-            return ask(call, known, &gaps, questions, &answers);
+            return ask(call, known, &gaps);
         }
         let mut messages: Vec<String> = errors.iter().map(|error| error.render(&call.text)).collect();
         let mut explained = Vec::new();
@@ -306,60 +333,82 @@ fn advance(call: &Call, known: &mut Known, questions: Vec<TokenTree>, answers: V
     }
 }
 
-fn ask(
-    call: &Call,
-    known: &mut Known,
-    gaps: &[Gap],
-    mut questions: Vec<TokenTree>,
-    answers: &[TokenTree],
-) -> TokenStream {
-    let (mut outer, mut inner, mut chain) = (TokenStream::new(), TokenStream::new(), Vec::new());
-    let mut wanted: Vec<DefinitionId> = Vec::new();
+/// A chain of macros, each of which adds its answer, inside the two blocks whose imports find them.
+#[derive(Default)]
+struct Chain {
+    outer: TokenStream,
+    inner: TokenStream,
+    macros: Vec<Ident>,
+    questions: Vec<TokenTree>,
+}
+
+impl Chain {
+    fn probe(&self) -> Ident {
+        format_ident!("__jpql_{}", self.questions.len())
+    }
+
+    /// An import is resolved only after all macros that can be expanded have been, the derives among them.
+    fn import(&mut self, path: &TokenStream, question: impl Into<TokenTree>) {
+        let probe = self.probe();
+        self.inner.extend(quote!(use #path as #probe;));
+        self.macros.push(probe);
+        self.questions.push(question.into());
+    }
+
+    fn ask_name(&mut self, text: &str, name: Ident) {
+        if !schema::can_probe(text) {
+            self.macros.push(name.clone());
+            return self.questions.push(name.into());
+        }
+        // The import finds the dummy where there is no such type, and then the macro is the outer one.
+        let (probe, dummy) = (self.probe(), Ident::new_raw(text, Span::call_site()));
+        self.outer.extend(quote! {
+            #[allow(unused_imports)] use ::jpql::__private::absent as #probe;
+            #[allow(dead_code, non_snake_case)] fn #dummy() {}
+        });
+        // This span hides the local variables, which an import must not name.
+        let mut import = name.clone();
+        import.set_span(name.span().resolved_at(Span::mixed_site()));
+        self.import(&quote!(#import), name);
+    }
+
+    fn ask_links(&mut self, owner: DefinitionId, known: &mut Known) {
+        let Reached { id, home, .. } = &known.reached[owner];
+        let (links, question) = (format_ident!("{id}_links"), Literal::usize_unsuffixed(owner));
+        if links::is_foreign(id) {
+            return self.import(&quote!(#home::#links), question);
+        }
+        let scope = format_ident!("__jpql_{}", schema::home_of(id));
+        if !known.scopes.iter().any(|known| known == schema::home_of(id)) {
+            known.scopes.push(schema::home_of(id).to_owned());
+            // rustc refuses a path straight to a macro that a macro of this crate has exported, but not one through a
+            // glob. The call in the module keeps look-ups there waiting until the derives are done.
+            self.outer.extend(quote!(mod #scope { pub(crate) use #home::*; #links! {} }));
+        }
+        self.import(&quote!(#scope::#links), question);
+    }
+}
+
+fn ask(call: &Call, known: &mut Known, gaps: &[Gap]) -> TokenStream {
+    let mut chain = Chain { questions: std::mem::take(&mut known.questions), ..Chain::default() };
     for gap in gaps {
-        match gap {
-            Gap::Links(ids) => wanted.extend(ids),
-            Gap::Name(text) if let Some(name) = nameable(text, call.literal.span()) => {
-                let probe = format_ident!("__jpql_{}", questions.len());
-                if !schema::can_probe(text) {
-                    chain.push(quote!(#name));
-                } else {
-                    // The import finds the dummy where there is no such type, and then the macro is the outer one.
-                    let dummy = Ident::new_raw(text, Span::call_site());
-                    outer.extend(quote! {
-                        #[allow(unused_imports)] use ::jpql::__private::absent as #probe;
-                        #[allow(dead_code, non_snake_case)] fn #dummy() {}
-                    });
-                    // This span hides the local variables, which an import must not name.
-                    let mut import = name.clone();
-                    import.set_span(name.span().resolved_at(Span::mixed_site()));
-                    inner.extend(quote!(use #import as #probe;));
-                    chain.push(quote!(#probe));
-                }
-                questions.push(name.into());
-            }
-            _ => {}
+        if let Gap::Name(text) = gap
+            && let Some(name) = nameable(text, call.literal.span())
+        {
+            chain.ask_name(text, name);
         }
     }
-    wanted.sort_unstable();
-    wanted.dedup();
-    for id in wanted {
-        let Reached { id: name, home, .. } = &known.reached[id];
-        let (links, probe) = (format_ident!("{name}_links"), format_ident!("__jpql_{}", questions.len()));
-        let scope = format_ident!("__jpql_{}", schema::home_of(name));
-        if !known.scopes.iter().any(|known| known == schema::home_of(name)) {
-            known.scopes.push(schema::home_of(name).to_owned());
-            // rustc refuses a path straight to a macro that a macro has exported, but not one through a glob. The call in
-            // the module keeps look-ups there waiting until the derives are done.
-            outer.extend(quote!(mod #scope { pub(crate) use #home::*; #links! {} }));
-        }
-        // An import is resolved only after all macros that can be expanded have been, the other derives among them.
-        inner.extend(quote!(use #scope::#links as #probe;));
-        chain.push(quote!(#probe));
-        questions.push(Literal::usize_unsuffixed(id).into());
+    let wanted = wanted_links(gaps);
+    let may_be_remembered = |owner: &DefinitionId| !links::is_foreign(&known.reached[*owner].id);
+    if !known.has_waited && !schema::in_editor() && wanted.iter().any(may_be_remembered) {
+        chain.import(&quote!(::jpql::__private::absent), Punct::new('.', Spacing::Alone));
+    } else {
+        wanted.into_iter().for_each(|owner| chain.ask_links(owner, known));
     }
+    let (Chain { outer, inner, macros, questions }, answers) = (chain, &known.answers);
     let Call { strict, literal, arguments, .. } = call;
     let own = Ident::new(if *strict { "strict" } else { "jpql" }, Span::call_site());
-    let (first, rest) = (chain.first(), chain.iter().skip(1));
+    let (first, rest) = (macros.first(), macros.iter().skip(1));
     let next = quote!(#first! { #([#rest])* [::jpql::#own] @ #literal #arguments [#(#questions)*] #(#answers)* });
     quote!({ #outer { #inner { #next } } })
 }

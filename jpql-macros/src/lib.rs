@@ -3,6 +3,7 @@
 mod arguments;
 mod expand;
 mod gather;
+mod links;
 mod rows;
 mod unknown;
 
@@ -18,6 +19,13 @@ pub fn jpql(input: TokenStream) -> TokenStream {
 #[proc_macro]
 pub fn strict(input: TokenStream) -> TokenStream {
     gather::step(input.into(), true).into()
+}
+
+#[doc(hidden)]
+#[proc_macro]
+pub fn remember(input: TokenStream) -> TokenStream {
+    links::remember(input.into());
+    TokenStream::new()
 }
 
 #[doc(hidden)]
