@@ -18,6 +18,7 @@ mod error;
 #[cfg(doctest)]
 mod manual;
 mod mapping;
+mod misuse;
 pub mod needs;
 mod query;
 mod reader;
@@ -54,6 +55,7 @@ pub use self::relation::{Many, ManyMap, One, Ref};
 #[cfg(feature = "async")]
 pub use self::store::find_async;
 pub use self::store::{delete, fetch, find, insert, insert_all, update};
+pub use self::stream::RowIter;
 pub use self::unit::{DynamicQuery, Record, Unit, Value};
 
 /// What entities and queries need. It clashes with nothing in diesel's or diesel-async's prelude.

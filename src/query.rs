@@ -11,7 +11,7 @@ use crate::connection::blocking::BlockingSession;
 use crate::connection::{Executor, Job, Session, Task, Work};
 use crate::mapping::decode::{Decode, Decoded, Row};
 use crate::needs::RunOn;
-use crate::run::{Arguments, Compiled, Request, Sink, Source, no_changes, no_rows};
+use crate::run::{Arguments, Compiled, Request, Sink, Source};
 use crate::{Backend, Error, ErrorKind};
 
 pub(crate) type Decoder<R> = fn(&mut Row<'_>, &Shape) -> Decoded<R>;
@@ -37,16 +37,6 @@ pub struct Mutation<Needs = ()> {
     request: Request,
     needs: PhantomData<fn() -> Needs>,
 }
-
-/// The methods that a query lacks are there, with bounds that say why, or diesel's traits would answer in their place.
-#[diagnostic::on_unimplemented(
-    message = "an UPDATE or DELETE gives no rows",
-    label = "call `execute`, which gives the number of changed rows"
-)]
-pub trait GivesRows {}
-
-#[diagnostic::on_unimplemented(message = "a SELECT changes nothing", label = "call `load`, `first` or `single`")]
-pub trait ChangesRows {}
 
 #[inline]
 pub fn select<R: Decode, Needs>(compiled: &'static Compiled, arguments: Arguments) -> Select<R, Needs> {
@@ -109,11 +99,6 @@ impl<R, Needs> Select<R, Needs> {
     {
         connection.__run(counting(self.request.clone()))
     }
-
-    #[doc(hidden)]
-    pub fn execute<C: ChangesRows>(self, _: &mut C) -> QueryResult<usize> {
-        Err(no_changes().into())
-    }
 }
 
 impl<R: Send, Needs> Select<R, Needs> {
@@ -175,30 +160,6 @@ impl<Needs> Mutation<Needs> {
     #[doc = include_str!("../docs/api/mutation.md")]
     pub fn sql<B: Backend>(&self) -> String {
         self.request.sql(B::DIALECT)
-    }
-}
-
-// Written out, since rustc would name a macro that held them.
-#[doc(hidden)]
-impl<Needs> Mutation<Needs> {
-    pub fn load<C: GivesRows, T>(self, _: &mut C) -> QueryResult<T> {
-        Err(no_rows().into())
-    }
-
-    pub fn first<C: GivesRows, T>(self, _: &mut C) -> QueryResult<T> {
-        Err(no_rows().into())
-    }
-
-    pub fn single<C: GivesRows, T>(self, _: &mut C) -> QueryResult<T> {
-        Err(no_rows().into())
-    }
-
-    pub fn load_iter<C: GivesRows, T>(self, _: &mut C) -> QueryResult<T> {
-        Err(no_rows().into())
-    }
-
-    pub fn load_stream<C: GivesRows, T>(self, _: &mut C) -> QueryResult<T> {
-        Err(no_rows().into())
     }
 }
 

@@ -1,5 +1,8 @@
 //! Rows one at a time. A query that fetches a collection is loaded whole first, since that takes further statements.
 
+use std::fmt::{self, Debug};
+use std::iter::FusedIterator;
+
 use diesel::QueryResult;
 
 use crate::backend::{Cells, Driver};
@@ -14,6 +17,16 @@ use crate::{Error, Select};
 enum Rows<Cursor, R> {
     Open { cursor: Cursor, request: Request, decode: Decoder<R> },
     Loaded(std::vec::IntoIter<R>),
+}
+
+impl<Cursor, R> Rows<Cursor, R> {
+    /// The item for one step of the cursor, which is closed at its end or its first error.
+    fn after(&mut self, advanced: QueryResult<bool>, row: Option<QueryResult<R>>) -> Option<QueryResult<R>> {
+        if !matches!(advanced, Ok(true)) {
+            *self = Self::Loaded(Vec::new().into_iter());
+        }
+        advanced.map_or_else(|error| Some(Err(error)), |_| row)
+    }
 }
 
 fn decode_row<R>(request: &Request, decode: Decoder<R>, cells: &dyn Cells) -> QueryResult<R> {
@@ -31,33 +44,44 @@ impl<R: Send, Needs> Select<R, Needs> {
     /// A query that fetches a collection is loaded whole.
     ///
     #[doc = include_str!("../docs/api/select-load-iter.md")]
-    pub fn load_iter<'c, C: StreamingConnection<Via>, Via>(
-        self,
-        connection: &'c mut C,
-    ) -> QueryResult<impl Iterator<Item = QueryResult<R>> + use<'c, C, Via, R, Needs>>
+    pub fn load_iter<'c, C: StreamingConnection<Via>, Via>(self, connection: &'c mut C) -> QueryResult<RowIter<'c, R>>
     where
         Needs: RunOn<C::Backend>,
     {
-        let mut rows = if fetches_collections(&self.request)? {
-            Rows::Loaded(blocking::run(connection, C::__register, self.all())?.into_iter())
-        } else {
-            let statement = self.request.rows_statement(C::Backend::DIALECT, None)?.into_owned();
-            let cursor = connection.__open(statement)?;
-            Rows::Open { cursor, request: self.request, decode: self.decode }
-        };
-        Ok(std::iter::from_fn(move || match &mut rows {
+        if fetches_collections(&self.request)? {
+            return Ok(RowIter(Rows::Loaded(blocking::run(connection, C::__register, self.all())?.into_iter())));
+        }
+        let cursor = connection.__open(self.request.rows_statement(C::Backend::DIALECT, None)?.into_owned())?;
+        Ok(RowIter(Rows::Open { cursor, request: self.request, decode: self.decode }))
+    }
+}
+
+/// What [`Select::load_iter`] gives. It goes on after a row that cannot be read, and ends after a database's error.
+///
+#[doc = include_str!("../docs/api/select-load-iter.md")]
+#[must_use = "rows are read only as the iterator is advanced"]
+pub struct RowIter<'c, R>(Rows<Box<dyn blocking::Cursor + 'c>, R>);
+
+impl<R> Iterator for RowIter<'_, R> {
+    type Item = QueryResult<R>;
+
+    fn next(&mut self) -> Option<QueryResult<R>> {
+        match &mut self.0 {
             Rows::Loaded(loaded) => loaded.next().map(Ok),
             Rows::Open { cursor, request, decode } => {
                 let mut row = None;
-                match cursor.advance(&mut |cells| row = Some(decode_row(request, *decode, cells))) {
-                    Ok(_) => row,
-                    Err(error) => {
-                        rows = Rows::Loaded(Vec::new().into_iter());
-                        Some(Err(error))
-                    }
-                }
+                let advanced = cursor.advance(&mut |cells| row = Some(decode_row(request, *decode, cells)));
+                self.0.after(advanced, row)
             }
-        }))
+        }
+    }
+}
+
+impl<R> FusedIterator for RowIter<'_, R> {}
+
+impl<R> Debug for RowIter<'_, R> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("RowIter").finish_non_exhaustive()
     }
 }
 
@@ -78,10 +102,7 @@ mod asynchronous {
                 let mut row = None;
                 let advanced =
                     ready!(cursor.poll_advance(context, &mut |cells| row = Some(decode_row(request, *decode, cells))));
-                if !matches!(advanced, Ok(true)) {
-                    rows = Rows::Loaded(Vec::new().into_iter());
-                }
-                Poll::Ready(advanced.map_or_else(|error| Some(Err(error)), |_| row))
+                Poll::Ready(rows.after(advanced, row))
             }
         }))
     }

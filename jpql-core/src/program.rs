@@ -82,7 +82,7 @@ pub enum Piece {
     },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Condition {
     /// The caller wants the number of rows.
     Counting,
@@ -96,7 +96,7 @@ pub enum Condition {
     HasCustomItems(usize),
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Bind {
     Value {
         slot: Slot,
@@ -138,13 +138,13 @@ pub enum Bind {
 }
 
 /// An argument, or one column of an argument that is a composite key.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Slot {
     pub argument: usize,
     pub part: usize,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Operand {
     Constant(Tag),
     Argument(usize),

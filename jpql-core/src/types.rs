@@ -148,7 +148,7 @@ impl Type {
 }
 
 /// How an enum variant or an entity class is written in its column.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Tag {
     Text(String),
     Number(i64),

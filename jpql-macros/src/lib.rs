@@ -1,6 +1,7 @@
 //! The query macros of the `jpql` crate. Depend on that crate instead.
 
 mod arguments;
+mod ask;
 mod expand;
 mod gather;
 mod links;

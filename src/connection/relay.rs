@@ -46,7 +46,7 @@ impl<R: Send + 'static> Relay<R> {
         let reader = Arc::new(AtomicWaker::new());
         let waiting = Arc::clone(&reader);
         let task = connection.spawn_blocking(move |connection: &mut SqliteConnection| {
-            let mut rows = query.load_iter(connection)?.fuse();
+            let mut rows = query.load_iter(connection)?;
             loop {
                 let batch: Vec<QueryResult<R>> = rows.by_ref().take(BATCH_ROWS).collect();
                 if batch.is_empty() || sender.send(batch).is_err() {

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use diesel::result::Error as DieselError;
+use foldhash::HashMap;
 use jpql_core::program::{Bind, Condition, Dialect, Piece, Template};
 use jpql_core::types::Scalar;
 
@@ -60,6 +61,7 @@ struct Renderer<'a> {
     ending: Ending,
     text: String,
     variant: Variant,
+    positions: HashMap<&'a Bind, usize>,
 }
 
 #[inline]
@@ -134,8 +136,8 @@ impl Variant {
     }
 
     pub fn render(template: &Template, dialect: Dialect, arguments: &[Datum<'_>], ending: Ending) -> Self {
-        let mut renderer =
-            Renderer { template, dialect, arguments, ending, text: String::new(), variant: Self::default() };
+        let (text, variant, positions) = Default::default();
+        let mut renderer = Renderer { template, dialect, arguments, ending, text, variant, positions };
         renderer.pieces(&template.pieces);
         let Renderer { mut text, mut variant, .. } = renderer;
         match ending {
@@ -189,8 +191,8 @@ impl Variant {
     }
 }
 
-impl Renderer<'_> {
-    fn pieces(&mut self, pieces: &[Piece]) {
+impl<'a> Renderer<'a> {
+    fn pieces(&mut self, pieces: &'a [Piece]) {
         for piece in pieces {
             match piece {
                 Piece::Text(text) => self.text += text,
@@ -211,14 +213,15 @@ impl Renderer<'_> {
     }
 
     /// PostgreSQL recognizes a grouped expression only by the same `$n`, so there a repeated bind is not bound again.
-    fn bind(&mut self, bind: &Bind, item: usize) {
+    fn bind(&mut self, bind: &'a Bind, item: usize) {
         let may_repeat = self.dialect == Dialect::Postgres && !matches!(bind, Bind::Stored { .. });
-        match may_repeat.then(|| self.variant.binds.iter().position(|(known, _)| known == bind)).flatten() {
-            Some(position) => self.text += &format!("${}", position + 1),
-            None => {
-                self.variant.texts.push(std::mem::take(&mut self.text));
-                self.variant.binds.push((bind.clone(), item));
-            }
+        let next = self.variant.binds.len();
+        let position = if may_repeat { *self.positions.entry(bind).or_insert(next) } else { next };
+        if position < next {
+            self.text += &format!("${}", position + 1);
+        } else {
+            self.variant.texts.push(std::mem::take(&mut self.text));
+            self.variant.binds.push((bind.clone(), item));
         }
     }
 }

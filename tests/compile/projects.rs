@@ -79,6 +79,7 @@ fn a_workspace_is_silent_under_lints_and_follows_changes_to_its_entities() {
         &[
             "a field of type `NaiveDate` needs jpql's feature `chrono`",
             "jpql cannot run a query on `diesel::PgConnection`",
+            "`load_iter` cannot run on `diesel::PgConnection`",
             "a field of type `Value` needs jpql's feature for its crate",
             "enable jpql's feature `numeric`",
         ],

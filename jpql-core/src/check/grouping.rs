@@ -3,7 +3,7 @@
 use super::scope::{Clause, Context, same_name};
 use super::select::MAX_ITEMS;
 use super::value::{Item, Value};
-use super::{Checker, Expr, Outcome, Relation, Since, SourceId, each_column, every};
+use super::{Checker, Expr, ExprSet, Outcome, Relation, Since, SourceId, each_column, every};
 use crate::expr::{Node, Op};
 use crate::syntax::ast::{self, ExprKind};
 
@@ -12,9 +12,9 @@ pub(super) struct Grouping {
     active: bool,
     /// The items of GROUP BY, as they are written.
     items: Vec<Value>,
-    keys: Vec<Expr>,
+    keys: ExprSet,
     /// Columns that the keys determine. Not every backend sees that, so they are grouped by too.
-    dependents: Vec<Expr>,
+    dependents: ExprSet,
 }
 
 fn is_subquery(expr: &Expr) -> bool {
@@ -27,6 +27,7 @@ impl Checker<'_> {
         self.refuse_many(&select.group_by, MAX_ITEMS, select.span, "grouping items")?;
         let items = every(select.group_by.iter().map(|written| {
             let expr = self.select_item_named(written, &select.items).unwrap_or(written);
+            self.spend(0, written.span)?;
             let treats = self.scope.treats;
             let value = self.value(expr, None);
             // A subquery gets new sources at each check, and what TREAT means depends on its place.
@@ -46,7 +47,7 @@ impl Checker<'_> {
             Value::Embedded(embedded) => embedded.hidden_absence(),
             _ => None,
         });
-        let keys = items.iter().flat_map(Value::flatten).chain(absences).collect();
+        let keys = ExprSet::new(items.iter().flat_map(Value::flatten).chain(absences));
         Ok(Grouping { keys, items, ..Grouping::default() })
     }
 
@@ -75,7 +76,7 @@ impl Checker<'_> {
     }
 
     /// Whether `keys` fix the row of `source`: by its key, or by the values that a to-one join goes by.
-    pub(super) fn is_determined(&self, source: SourceId, keys: &[Expr]) -> bool {
+    pub(super) fn is_determined(&self, source: SourceId, keys: &ExprSet) -> bool {
         let has_key =
             |entity: &crate::model::Entity| super::key_of(source, entity).iter().all(|part| keys.contains(part));
         if matches!(&self.sources[source].relation, Relation::Entity(entity) if has_key(entity)) {
@@ -173,15 +174,15 @@ impl Grouping {
             {
                 return;
             }
-            if !self.keys.is_empty() && checker.is_determined(source, &self.keys) {
-                self.dependents.push(column.clone());
+            if !self.keys.list.is_empty() && checker.is_determined(source, &self.keys) {
+                self.dependents.enter(column);
             } else if !lenient {
                 ungrouped.get_or_insert(if column.span.end == 0 { expr.span } else { column.span });
             }
         });
         if let Some(span) = ungrouped {
             let written = checker.written(span);
-            let advice = if self.keys.is_empty() {
+            let advice = if self.keys.list.is_empty() {
                 format!("add `GROUP BY {written}`")
             } else {
                 "add it to GROUP BY".to_owned()
@@ -192,8 +193,8 @@ impl Grouping {
 
     /// The GROUP BY list, and whether the query forms one group without one.
     pub fn finish(mut self) -> (Vec<Expr>, bool) {
-        let single_group = self.active && self.keys.is_empty();
-        self.keys.append(&mut self.dependents);
-        (self.keys, single_group)
+        let single_group = self.active && self.keys.list.is_empty();
+        self.keys.list.append(&mut self.dependents.list);
+        (self.keys.list, single_group)
     }
 }

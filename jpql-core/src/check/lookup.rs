@@ -9,22 +9,38 @@ use super::{Expr, Leaf};
 use crate::expr::{Constant, Node};
 use crate::schema::names_field;
 
-pub(super) struct ExprSet {
+#[derive(Default)]
+pub(crate) struct ExprSet {
     pub list: Vec<Expr>,
     positions: HashMap<u64, Vec<usize>>,
 }
 
 impl ExprSet {
-    pub fn new(list: Vec<Expr>) -> Self {
-        let mut positions: HashMap<u64, Vec<usize>> = HashMap::new();
-        for (position, expr) in list.iter().enumerate() {
-            positions.entry(fingerprint(expr)).or_default().push(position);
-        }
-        Self { list, positions }
+    pub fn new(exprs: impl IntoIterator<Item = Expr>) -> Self {
+        let mut set = Self::default();
+        exprs.into_iter().for_each(|expr| set.push(expr));
+        set
+    }
+
+    fn push(&mut self, expr: Expr) {
+        self.positions.entry(fingerprint(&expr)).or_default().push(self.list.len());
+        self.list.push(expr);
+    }
+
+    fn position(&self, expr: &Expr) -> Option<usize> {
+        self.positions.get(&fingerprint(expr))?.iter().copied().find(|at| self.list[*at] == *expr)
     }
 
     pub fn contains(&self, expr: &Expr) -> bool {
-        self.positions.get(&fingerprint(expr)).is_some_and(|alike| alike.iter().any(|at| self.list[*at] == *expr))
+        !self.list.is_empty() && self.position(expr).is_some()
+    }
+
+    /// Its position, at which it is added unless an equal one is there.
+    pub fn enter(&mut self, expr: &Expr) -> usize {
+        self.position(expr).unwrap_or_else(|| {
+            self.push(expr.clone());
+            self.list.len() - 1
+        })
     }
 }
 

@@ -30,6 +30,7 @@ mod value;
 
 use std::collections::{HashMap, HashSet};
 
+pub(crate) use lookup::ExprSet;
 pub use tree::*;
 
 use self::scope::Scope;

@@ -163,7 +163,7 @@ impl Checker<'_> {
                         || *selected
                             .determined
                             .entry(source)
-                            .or_insert_with(|| self.is_determined(source, &selected.columns.list));
+                            .or_insert_with(|| self.is_determined(source, &selected.columns));
                 });
                 follows
             }
@@ -221,6 +221,7 @@ impl Checker<'_> {
     pub(super) fn drop_needless_distinct(&self, select: &mut Select, items: &[Item]) {
         if select.distinct && select.group_by.is_empty() && !select.single_group {
             let selected = value::flatten(items);
+            let selected = ExprSet::new(selected);
             select.distinct = !select.sources.iter().all(|source| self.is_determined(*source, &selected));
         }
     }

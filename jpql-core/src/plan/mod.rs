@@ -6,12 +6,13 @@ pub mod tables;
 mod tree;
 pub mod writes;
 
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 pub use tree::*;
 
 use self::joins::Bound;
-use crate::check::{self, Checked, Statement};
+use crate::check::{self, Checked, ExprSet, Statement};
 use crate::expr::{Node, Op};
 use crate::model::TableName;
 use crate::program::{Cell, Operand};
@@ -26,12 +27,15 @@ struct Planner<'a> {
     next_alias: Alias,
     tables_read: Vec<Arc<TableName>>,
     /// PostgreSQL knows a sorted or grouped subquery again only if even its aliases are the same.
-    subqueries: Vec<(check::Query, Query)>,
+    subqueries: Subqueries,
 }
+
+/// The subqueries that have been planned for one SELECT, by the sources of their own first.
+type Subqueries = HashMap<Vec<check::SourceId>, Vec<(check::Query, Query)>>;
 
 pub fn plan(checked: &Checked, text: &str) -> Plan {
     let bound = checked.sources.iter().map(|_| Bound::default()).collect();
-    let (tables_read, subqueries) = (Vec::new(), Vec::new());
+    let (tables_read, subqueries) = (Vec::new(), Subqueries::new());
     let mut planner = Planner { sources: &checked.sources, text, bound, next_alias: 0, tables_read, subqueries };
     match &checked.statement {
         Statement::Select(retrieval) => Plan::Select(Box::new(planner.retrieval(retrieval))),
@@ -54,9 +58,17 @@ fn drop_implied(terms: &mut Vec<Expr>) {
         Some(Op::In | Op::InList { .. }) => term.operands().get(..1).unwrap_or_default(),
         _ => &[],
     });
-    let present: Vec<Expr> =
-        compared.filter(|side| matches!(side.leaf(), Some(Leaf::Column(..)))).cloned().map(Expr::present).collect();
-    terms.retain(|term| term.op() != Some(&Op::Not) || !present.contains(term));
+    let column = |expr: &Expr| match expr.leaf() {
+        Some(Leaf::Column(alias, name)) => Some((*alias, name.clone())),
+        _ => None,
+    };
+    let present: HashSet<(Alias, String)> = compared.filter_map(column).collect();
+    terms.retain(|term| match (term.op(), term.operands()) {
+        (Some(Op::Not), [test]) if let (Some(Op::IsNull), [tested]) = (test.op(), test.operands()) => {
+            column(tested).is_none_or(|tested| !present.contains(&tested))
+        }
+        _ => true,
+    });
 }
 
 impl Planner<'_> {
@@ -67,21 +79,21 @@ impl Planner<'_> {
             materialized: table.materialized,
         });
         let with = with.collect();
-        let mut outputs = Vec::new();
+        let mut outputs = ExprSet::default();
         let shape = retrieval.shape.map(&mut |expr| self.cell(expr, &mut outputs));
         if retrieval.select.distinct {
             // The checker has shown that these make no row distinct that was not already.
             retrieval.select.order.iter().for_each(|(key, _)| drop(self.cell(key, &mut outputs)));
         }
-        let select = Select { limit: None, offset: None, ..self.select(&retrieval.select, &outputs) };
+        let select = Select { limit: None, offset: None, ..self.select(&retrieval.select, &outputs.list) };
         let is_by_key = self.is_by_key(&retrieval.select);
         let fetches = retrieval.fetches.iter().map(|fetch| {
             self.next_alias = 0;
             self.subqueries.clear();
-            let mut outputs = Vec::new();
+            let mut outputs = ExprSet::default();
             let element = fetch.element.map(&mut |expr| self.cell(expr, &mut outputs));
             let owner = fetch.owner.iter().map(|part| self.cell(part, &mut outputs)).collect();
-            (self.select(&fetch.select, &outputs), owner, element)
+            (self.select(&fetch.select, &outputs.list), owner, element)
         });
         let (limit, offset) =
             (retrieval.select.limit.as_ref().map(operand), retrieval.select.offset.as_ref().map(operand));
@@ -105,11 +117,8 @@ impl Planner<'_> {
     }
 
     /// The result column for `expr`, which is added unless an equal one is there.
-    fn cell(&self, expr: &check::Expr, outputs: &mut Vec<check::Expr>) -> Cell {
-        let index = outputs.iter().position(|output| output == expr).unwrap_or_else(|| {
-            outputs.push(expr.clone());
-            outputs.len() - 1
-        });
+    fn cell(&self, expr: &check::Expr, outputs: &mut ExprSet) -> Cell {
+        let index = outputs.enter(expr);
         let label = match expr.leaf() {
             Some(check::Leaf::Column(_, column)) => column.label.clone(),
             _ => check::excerpt(self.text, expr.span),
@@ -186,13 +195,16 @@ impl Planner<'_> {
     }
 
     fn subquery(&mut self, query: &check::Query) -> Query {
-        if let Some((_, planned)) = self.subqueries.iter().find(|(known, _)| known == query) {
+        let sources = query.selects().first().map(|select| select.sources.clone()).unwrap_or_default();
+        if let Some((_, planned)) =
+            self.subqueries.get(&sources).into_iter().flatten().find(|(known, _)| known == query)
+        {
             return planned.clone();
         }
-        let enclosing = self.subqueries.len();
+        let enclosing = std::mem::take(&mut self.subqueries);
         let planned = self.query(query);
-        self.subqueries.truncate(enclosing);
-        self.subqueries.push((query.clone(), planned.clone()));
+        self.subqueries = enclosing;
+        self.subqueries.entry(sources).or_default().push((query.clone(), planned.clone()));
         planned
     }
 

@@ -123,7 +123,7 @@ impl Planner<'_> {
         let cells = outputs
             .iter()
             .enumerate()
-            .map(|(index, expr)| crate::program::Cell { index, ..self.cell(expr, &mut Vec::new()) });
+            .map(|(index, expr)| crate::program::Cell { index, ..self.cell(expr, &mut Default::default()) });
         let cells: Vec<_> = cells.collect();
         let mut select = self.bound_select(&mutation.select, &outputs);
         let bound = &self.bound[root];

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use std::collections::HashMap;
+
 use super::rules::{self, Rules};
 use super::{MAX_SIZE, TooLarge};
 use crate::model::TableName;
@@ -36,6 +38,7 @@ pub(super) struct Writer {
     /// What is being written is an argument of FUNCTION, or goes with its result.
     pub is_beside_function: bool,
     template: Template,
+    condition_positions: HashMap<Condition, usize>,
     size: usize,
 }
 
@@ -51,6 +54,7 @@ impl Writer {
             is_filter: false,
             is_beside_function: false,
             template: Template::default(),
+            condition_positions: HashMap::new(),
             size: 0,
         };
         write(&mut writer);
@@ -78,7 +82,7 @@ impl Writer {
     /// Text that the run time chooses between.
     pub fn branch(&mut self, condition: Condition, then: impl FnOnce(&mut Self), otherwise: impl FnOnce(&mut Self)) {
         let conditions = &mut self.template.conditions;
-        let condition = conditions.iter().position(|known| *known == condition).unwrap_or_else(|| {
+        let condition = *self.condition_positions.entry(condition).or_insert_with(|| {
             conditions.push(condition);
             conditions.len() - 1
         });

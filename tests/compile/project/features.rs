@@ -24,5 +24,6 @@ struct Note {
 fn main() {
     let mut connection: diesel::PgConnection = diesel::Connection::establish("").unwrap();
     let _ = jpql!("SELECT g FROM Goat g").load(&mut connection);
+    let _ = jpql!("SELECT g FROM Goat g").load_iter(&mut connection);
     let _ = jpql!("SELECT 1.5BD FROM Goat g");
 }

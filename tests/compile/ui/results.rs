@@ -61,3 +61,7 @@ fn no_connection(url: &mut String) {
 }
 
 fn main() {}
+
+fn diesels_method(connection: &mut SqliteConnection) {
+    let _ = jpql!("SELECT m.title FROM Magazine m").get_result::<String>(connection);
+}
