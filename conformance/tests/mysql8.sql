@@ -5,7 +5,7 @@ SELECT t0.`id` FROM `movie` AS t0 WHERE (CONVERT('a' USING utf8mb4) /*!80017 COL
 SELECT (UPPER(CONVERT(t0.`title` USING utf8mb4) /*!80017 COLLATE utf8mb4_0900_as_cs */ /*M! COLLATE utf8mb4_uca1400_as_cs */) /*!80017 COLLATE utf8mb4_0900_bin */ /*M! COLLATE utf8mb4_nopad_bin */), INSTR((CONVERT(t0.`title` USING utf8mb4) /*!80017 COLLATE utf8mb4_0900_bin */ /*M! COLLATE utf8mb4_nopad_bin */), 'a'), (CONVERT(t0.`id` USING utf8mb4) /*!80017 COLLATE utf8mb4_0900_bin */ /*M! COLLATE utf8mb4_nopad_bin */) FROM `movie` AS t0;
 
 -- SELECT ROW_NUMBER() OVER (ORDER BY m.id) - 2 FROM Movie m
-SELECT CAST(ROW_NUMBER() OVER (ORDER BY t0.`id`) AS SIGNED) - 2 FROM `movie` AS t0;
+SELECT t0.c0 - 2 FROM (SELECT CAST(ROW_NUMBER() OVER (ORDER BY t0.`id`) AS SIGNED) AS c0 FROM `movie` AS t0) AS t0;
 
 -- SELECT m.id, t.title FROM Magazine m JOIN LATERAL (SELECT a.title AS title FROM Article a WHERE a.magazine = m ORDER BY a.id LIMIT 1) t
 SELECT t0.`id`, t1.c0 FROM `magazine` AS t0 JOIN LATERAL (SELECT t2.`title` AS c0 FROM `article` AS t2 WHERE t2.`magazine_id` = t0.`id` ORDER BY t2.`id` LIMIT 1) AS t1 ON 1 = 1;
@@ -30,3 +30,6 @@ UPDATE `employee` JOIN (SELECT DISTINCT t0.`id` AS c0, t0.`shoesize` AS c1, t0.`
 
 -- DELETE FROM Movie m WHERE m.id IN (SELECT n.id FROM Movie n WHERE n.title = 'Alien')
 DELETE `movie` FROM `movie` JOIN (SELECT DISTINCT t0.`id` AS c0 FROM `movie` AS t0 WHERE t0.`id` IN (SELECT t1.`id` FROM `movie` AS t1 WHERE t1.`title` = 'Alien')) AS t3 ON `movie`.`id` = t3.c0;
+
+-- SELECT m.id FROM Movie m WHERE m.title NOT IN :titles
+SELECT t0.`id` FROM `movie` AS t0 WHERE CASE WHEN t0.`title` IN (SELECT JSON_UNQUOTE(JSON_QUOTE(c0)) FROM (SELECT c0, IF(CHARSET(IF(TRUE, JSON_UNQUOTE(JSON_QUOTE(c0)), (SELECT t0.`title` FROM `movie` AS t0 LIMIT 0))) IN ('cp1250', 'latin7', 'tis620'), 0, CRC32(WEIGHT_STRING(IF(TRUE, JSON_UNQUOTE(JSON_QUOTE(c0)), (SELECT t0.`title` FROM `movie` AS t0 LIMIT 0)) AS CHAR(255)))) AS hash FROM JSON_TABLE(?, '$[*]' COLUMNS (c0 LONGTEXT CHARACTER SET utf8mb4 PATH '$')) AS list LIMIT 9223372036854775807) AS hashed WHERE hash = IF(CHARSET(t0.`title`) IN ('cp1250', 'latin7', 'tis620'), 0, CRC32(WEIGHT_STRING(t0.`title` AS CHAR(255))))) THEN FALSE WHEN ? OR t0.`title` IS NOT NULL AND NOT ? THEN TRUE END;

@@ -146,8 +146,12 @@ fn mariadb_searches_indexes() {
 fn the_sql_for_mysql_8_is_as_pinned() {
     let pinned = include_str!("mysql8.sql");
     let queries = pinned.lines().filter_map(|line| line.strip_prefix("-- "));
-    let entries: Vec<String> =
-        queries.map(|query| format!("-- {query}\n{};\n", sql::<diesel::mysql::Mysql>(query))).collect();
+    let entry = |text: &str| {
+        let query = model::unit().query(text).unwrap();
+        let query = if text.contains(":titles") { query.bind("titles", vec!["Quark"]) } else { query };
+        format!("-- {text}\n{};\n", query.sql::<diesel::mysql::Mysql>())
+    };
+    let entries: Vec<String> = queries.map(entry).collect();
     let (written, path) = (entries.join("\n"), concat!(env!("CARGO_TARGET_TMPDIR"), "/mysql8.sql"));
     std::fs::write(path, &written).unwrap();
     assert!(!entries.is_empty() && written == pinned, "compare {path} with tests/mysql8.sql");
