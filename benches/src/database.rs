@@ -106,6 +106,14 @@ impl Database {
         }
     }
 
+    /// Leaves in-memory SQLite with the statistics that a build without `SQLITE_ENABLE_STAT4` has.
+    pub fn drop_samples(&mut self) {
+        if let Some(script) = &mut self.connection_script {
+            *script += "DELETE FROM sqlite_stat4; ANALYZE sqlite_schema;";
+            self.version += ", without index samples";
+        }
+    }
+
     fn sqlite(url: String, connection_script: Option<String>, storage: Storage) -> Self {
         let version = format!("SQLite {}", rusqlite::version());
         Self { address: Address { backend: Backend::Sqlite, url }, version, connection_script, storage }

@@ -25,6 +25,7 @@ Usage: scripts/bench [run|scaling|compile|cold]... [OPTIONS]    (all four by def
   --side NAME       jpql, diesel, sqlx, sea-orm or driver; may be repeated. Chooses the
                     peers beside jpql and diesel (run, compile), or what loops (default jpql)
   --seconds N       time for each workload (run: 3.5, loop: 10)
+  --no-samples      drop SQLite's index samples, for whose sake it compiles statements anew (run)
   --quick           less time, fewer rows and fewer queries: a smoke test, too noisy to quote
   --needs-postgres  only print whether the other arguments call for a server";
 
@@ -73,6 +74,7 @@ pub struct Options {
     pub backends: Vec<Backend>,
     pub libraries: Vec<Library>,
     pub duration: Option<Duration>,
+    pub without_samples: bool,
     pub quick: bool,
     pub only_say_if_postgres_is_needed: bool,
 }
@@ -88,6 +90,7 @@ impl Options {
                 Long("backend") => options.backends.push(Backend::named(&parser.value()?.string()?)?),
                 Long("side") => options.libraries.push(Library::named(&parser.value()?.string()?)?),
                 Long("seconds") => options.duration = Some(Duration::try_from_secs_f64(parser.value()?.parse()?)?),
+                Long("no-samples") => options.without_samples = true,
                 Long("quick") => options.quick = true,
                 Long("needs-postgres") => options.only_say_if_postgres_is_needed = true,
                 Long("help") | Short('h') => {

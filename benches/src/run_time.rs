@@ -27,7 +27,10 @@ pub fn compare(options: &Options) -> Result<()> {
     let peers = [Library::Sqlx, Library::SeaOrm, Library::Driver];
     let peers: Vec<_> = peers.into_iter().filter(|peer| options.libraries.contains(peer)).collect();
     for &backend in &options.backends {
-        let database = Database::fastest(backend, workload::SIZE)?;
+        let mut database = Database::fastest(backend, workload::SIZE)?;
+        if options.without_samples {
+            database.drop_samples();
+        }
         let libraries = [&[Library::Jpql, Library::Diesel], &peers[..]].concat();
         let mut runners = Runner::connect(&libraries, &database)?;
 

@@ -10,16 +10,17 @@ use super::model::{self, ENTITIES};
 use super::project::{self, DIESEL_DEPENDENCIES, JPQL_DEPENDENCY, Project, SQLX_DEPENDENCIES};
 use super::source;
 use crate::options::{Choice, Options};
-use crate::report::{self, median};
+use crate::report;
 use crate::sides::Library;
 
 const SUBCOMMANDS: [&str; 2] = ["check", "build"];
 const DIESEL_LIMIT: f64 = 0.5;
 const GROWTH_LIMIT: f64 = 1.2;
 const WIDE_COLUMNS: usize = 200;
-const MAX_ROUNDS: usize = 5;
-/// A command is repeated until it has used this much CPU time.
-const REPEAT_SECONDS: f64 = 6.0;
+const ROUNDS: usize = 5;
+/// A peer's command is repeated until it has used this much CPU time. jpql's growth is a small difference between
+/// large times, so its commands run in every round.
+const REPEAT_SECONDS: f64 = 20.0;
 
 #[derive(Clone, Copy, PartialEq)]
 struct Shape {
@@ -58,9 +59,10 @@ struct Subject {
 struct Timings(Vec<Subject>);
 
 impl Timings {
+    /// The least of the runs, since noise only adds time.
     fn whole(&self, shape: Shape, subcommand: usize) -> f64 {
         let subjects = self.0.iter().filter(|subject| subject.shape == shape);
-        median(subjects.flat_map(|subject| subject.samples[subcommand].iter().copied()))
+        subjects.flat_map(|subject| subject.samples[subcommand].iter().copied()).fold(f64::NAN, f64::min)
     }
 
     fn per_query(&self, shape: Shape, subcommand: usize) -> f64 {
@@ -93,7 +95,7 @@ pub fn compare(options: &Options) -> Result<()> {
     }
     fs::create_dir_all(project::generated_directory())?;
     rusqlite::Connection::open(database())?.execute_batch(&model::database_script())?;
-    let timings = measure(&shapes, if options.quick { 1 } else { MAX_ROUNDS })?;
+    let timings = measure(&shapes, if options.quick { 1 } else { ROUNDS })?;
     check_equal_counts(&timings.0)?;
 
     print_libraries(&timings, jpql, diesel, &peers);
@@ -125,8 +127,8 @@ fn measure(shapes: &[Shape], rounds: usize) -> Result<Timings> {
     }
     for _ in 0..rounds {
         for (index, subcommand) in SUBCOMMANDS.into_iter().enumerate() {
-            for Subject { project, samples, .. } in &mut subjects {
-                if samples[index].iter().sum::<f64>() < REPEAT_SECONDS {
+            for Subject { shape, project, samples } in &mut subjects {
+                if shape.library == Library::Jpql || samples[index].iter().sum::<f64>() < REPEAT_SECONDS {
                     let seconds = compile(project, subcommand)?;
                     eprintln!("cargo {subcommand} of {}: {seconds:.2} s", project.name);
                     samples[index].push(seconds);
@@ -153,7 +155,8 @@ fn check_equal_counts(subjects: &[Subject]) -> Result<()> {
 fn print_libraries(timings: &Timings, jpql: Shape, diesel: Shape, peers: &[Shape]) {
     println!("\n### Compile time\n");
     println!(
-        "CPU seconds for a program of {} entities and {} three-table queries, in the default dev profile.",
+        "CPU seconds for a program of {} entities and {} three-table queries, in the default dev profile: the least\n\
+         of up to {ROUNDS} runs.",
         jpql.entities, jpql.queries
     );
     report::print_header(&[
@@ -184,10 +187,7 @@ fn print_libraries(timings: &Timings, jpql: Shape, diesel: Shape, peers: &[Shape
 }
 
 fn print_growth(timings: &Timings, base: Shape, [long, wide, both]: [Shape; 3]) {
-    println!(
-        "\nThe cost of a jpql query in larger crates. The first query that loads an entity also has rustc build the"
-    );
-    println!("code that reads its related entities, once; the later queries show the cost without that.");
+    println!("\nThe cost of a jpql query in larger crates.");
     report::print_header(&["Command", "Entities", "Queries", "Whole crate", "Per query", "Against", "Ratio", "Target"]);
     for (index, subcommand) in SUBCOMMANDS.into_iter().enumerate() {
         for (skipped, shape, other) in [(0, long, base), (0, wide, base), (base.queries, both, long)] {
