@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use std::task::{Context, Poll, Waker};
 
 use diesel::QueryResult;
-use diesel::connection::{DefaultLoadingMode, LoadConnection, TransactionManager};
+use diesel::connection::{LoadConnection, TransactionManager};
 use jpql_core::program::Dialect;
 
 use super::{Executor, Job, RowSink, Session, Step, Transaction, lacks_function, via};
@@ -160,7 +160,7 @@ pub trait Streams {
 
 #[cfg(feature = "sqlite")]
 impl Streams for diesel::sqlite::Sqlite {
-    type Mode = DefaultLoadingMode;
+    type Mode = diesel::connection::DefaultLoadingMode;
 }
 
 #[cfg(feature = "postgres")]
@@ -170,12 +170,12 @@ impl Streams for diesel::pg::Pg {
 
 #[cfg(feature = "mysql")]
 impl Streams for diesel::mysql::Mysql {
-    type Mode = DefaultLoadingMode;
+    type Mode = diesel::connection::DefaultLoadingMode;
 }
 
 #[cfg(feature = "mariadb")]
 impl Streams for diesel::mariadb::Mariadb {
-    type Mode = DefaultLoadingMode;
+    type Mode = diesel::connection::DefaultLoadingMode;
 }
 
 struct DieselCursor<'c, I, B>(I, Columns, PhantomData<fn(&'c B)>);
