@@ -15,7 +15,7 @@ pub trait FromJson: Sized {
     fn from_json(json: &Json) -> Result<Self>;
 }
 
-/// The value of a statement's parameter, as the type that [`rust_type`] gave for it.
+/// The value of a statement's parameter, as the type that `rust_type` gave for it.
 pub fn read<T: FromJson>(statement: &Statement, index: usize) -> Result<T> {
     T::from_json(&statement.parameters.get(index).ok_or("the case lacks a parameter")?.value)
 }
