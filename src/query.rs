@@ -184,8 +184,7 @@ struct Gathered<R, Rows> {
 
 impl<R: Send> Sink for Gathered<R, Vec<R>> {
     fn push(&mut self, row: &mut Row<'_>, shape: &Shape) -> Decoded<()> {
-        self.rows.push((self.decode)(row, shape)?);
-        Ok(())
+        (self.decode)(row, shape).map(|value| self.rows.push(value))
     }
 }
 

@@ -33,9 +33,9 @@ pub trait Waiting: Any + Send {
 #[derive(Default)]
 struct Owners {
     keys: Vec<Datum<'static>>,
-    positions: HashMap<Key, usize>,
-    /// Rows tend to come owner by owner, which spares most look-ups.
-    last: Option<(Key, usize)>,
+    /// Most keys are integers, and these are found several times faster in a map of their own.
+    by_integer: HashMap<i64, usize>,
+    by_key: HashMap<Key, usize>,
 }
 
 /// A collection as its owners hold it, and its elements so far.
@@ -51,38 +51,41 @@ type Add<'a> = dyn FnMut(usize, &mut Row<'_>) -> Decoded<()> + 'a;
 
 impl Owners {
     fn enter(&mut self, owner: Datum<'static>) -> usize {
-        *self.positions.entry(owner.key()).or_insert_with(|| {
-            self.keys.push(owner);
-            self.keys.len() - 1
-        })
-    }
-
-    fn position(&mut self, owner: Key, fetch: &Fetch) -> Decoded<usize> {
-        if let Some((last, position)) = &self.last
-            && *last == owner
-        {
-            return Ok(*position);
-        }
-        let stray = || {
-            let label = &fetch.owner[0].label;
-            Error::decode(format!("`{label}` matches its owner's key only under the column's collation"))
+        let next = self.keys.len();
+        let position = match owner {
+            Datum::Int(integer) => *self.by_integer.entry(integer).or_insert(next),
+            _ => *self.by_key.entry(owner.key()).or_insert(next),
         };
-        let position = *self.positions.get(&owner).ok_or_else(stray)?;
-        self.last = Some((owner, position));
-        Ok(position)
+        if position == next {
+            self.keys.push(owner);
+        }
+        position
     }
 
     /// Calls `add` with the position of the row's owner. Its key is often a field of the element too, and is read once.
-    fn sort(&mut self, row: &mut Row<'_>, fetch: &Fetch, add: &mut Add<'_>) -> Decoded<()> {
+    fn sort(&self, row: &mut Row<'_>, fetch: &Fetch, add: &mut Add<'_>) -> Decoded<()> {
         if let [Cell { index, scalar, .. }] = *fetch.owner
             && scalar.is_integer()
             && let Ok(Some(value)) = row.cells.integer(index)
         {
-            let cells = &PartlyRead { cells: row.cells, index, value };
-            return add(self.position(Key::Int(value), fetch)?, &mut Row { cells, context: row.context });
+            let position = self.by_integer.get(&value).ok_or_else(|| stray(fetch))?;
+            return add(
+                *position,
+                &mut Row { cells: &PartlyRead { cells: row.cells, index, value }, context: row.context },
+            );
         }
-        add(self.position(row.datums(&fetch.owner)?.key(), fetch)?, row)
+        let position = match row.datums(&fetch.owner)? {
+            Datum::Int(integer) => self.by_integer.get(&integer),
+            other => self.by_key.get(&other.key()),
+        };
+        add(*position.ok_or_else(|| stray(fetch))?, row)
     }
+}
+
+#[cold]
+fn stray(fetch: &Fetch) -> Error {
+    let label = &fetch.owner[0].label;
+    Error::decode(format!("`{label}` matches its owner's key only under the column's collation"))
 }
 
 impl Context {
@@ -140,8 +143,7 @@ where
 
     fn add(&mut self, row: &mut Row<'_>, fetch: &Fetch) -> Decoded<()> {
         self.owners.sort(row, fetch, &mut |position, row| {
-            self.collections[position].1.push((self.decode)(row, &fetch.element)?);
-            Ok(())
+            (self.decode)(row, &fetch.element).map(|element| self.collections[position].1.push(element))
         })
     }
 
