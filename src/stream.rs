@@ -31,7 +31,7 @@ impl<Cursor, R> Rows<Cursor, R> {
 
 fn decode_row<R>(request: &Request, decode: Decoder<R>, cells: &dyn Cells) -> QueryResult<R> {
     let shape = &request.runnable()?.select()?.shape;
-    Ok(decode(&mut Row { cells, context: &mut Context::default() }, shape)?)
+    Ok(decode(&mut Row::new(cells, &mut Context::default()), shape)?)
 }
 
 fn fetches_collections(request: &Request) -> Result<bool, Error> {

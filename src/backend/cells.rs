@@ -127,43 +127,6 @@ impl<'a, R: Row<'a, B>, B: Driver> Cells for DieselRow<'a, '_, R, B> {
     }
 }
 
-/// A row of which one integer has been read already.
-pub struct PartlyRead<'a> {
-    pub cells: &'a dyn Cells,
-    pub index: usize,
-    pub value: i64,
-}
-
-impl Cells for PartlyRead<'_> {
-    fn is_null(&self, index: usize) -> bool {
-        self.cells.is_null(index)
-    }
-
-    fn integer(&self, index: usize) -> Read<Option<i64>> {
-        if index == self.index { Ok(Some(self.value)) } else { self.cells.integer(index) }
-    }
-
-    fn float(&self, index: usize) -> Read<Option<f64>> {
-        self.cells.float(index)
-    }
-
-    fn boolean(&self, index: usize) -> Read<Option<bool>> {
-        self.cells.boolean(index)
-    }
-
-    fn text(&self, index: usize) -> Read<Option<String>> {
-        self.cells.text(index)
-    }
-
-    fn other(&self, index: usize, scalar: Scalar, scale: Option<u8>) -> Read<Option<Datum<'static>>> {
-        self.cells.other(index, scalar, scale)
-    }
-
-    fn raw(&self, index: usize, read: &mut dyn FnMut(Raw<'_>)) {
-        self.cells.raw(index, read);
-    }
-}
-
 /// A generated key, an integer or a UUID, which is read like a row of one cell.
 impl Cells for Datum<'_> {
     fn is_null(&self, _: usize) -> bool {

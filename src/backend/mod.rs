@@ -18,7 +18,7 @@ use jpql_core::program::Dialect;
 use jpql_core::temporal::Timestamp;
 use jpql_core::types::Scalar;
 
-pub use self::cells::{Cells, Column, Columns, DieselRow, PartlyRead};
+pub use self::cells::{Cells, Column, Columns, DieselRow};
 use crate::Error;
 use crate::datum::Datum;
 use crate::run::statement::Bound;

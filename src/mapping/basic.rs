@@ -157,7 +157,7 @@ macro_rules! integers {
 
             #[inline]
             fn read(row: &Row<'_>, cell: &Cell) -> Decoded<Option<Self>> {
-                let wide = row.cells.integer(cell.index).map_err(|found| unexpected(cell, &found))?;
+                let wide = row.integer(cell)?;
                 wide.map(|wide| Self::try_from(wide).map_err(|_| unexpected(cell, &wide.to_string()))).transpose()
             }
 

@@ -14,6 +14,8 @@ pub type Decoded<T> = Result<T, Error>;
 pub struct Row<'a> {
     pub(crate) cells: &'a dyn Cells,
     pub(crate) context: &'a mut Context,
+    /// The index and the value of a cell that has been read already.
+    pub(crate) known_integer: (usize, i64),
 }
 
 #[diagnostic::on_unimplemented(message = "a query cannot return `{Self}`")]
@@ -98,7 +100,20 @@ pub fn is_hierarchy(shape: &Shape, unit: &[&'static Descriptor], variants: &[Acc
     }
 }
 
-impl Row<'_> {
+impl<'a> Row<'a> {
+    #[inline]
+    pub(crate) fn new(cells: &'a dyn Cells, context: &'a mut Context) -> Self {
+        Self { cells, context, known_integer: (usize::MAX, 0) }
+    }
+
+    #[inline]
+    pub(crate) fn integer(&self, cell: &Cell) -> Decoded<Option<i64>> {
+        match self.known_integer {
+            (index, value) if index == cell.index => Ok(Some(value)),
+            _ => self.cells.integer(cell.index).map_err(|found| unexpected(cell, &found)),
+        }
+    }
+
     /// What an optional shape wraps, unless that is absent from this row.
     #[inline]
     pub fn present<'s>(&self, shape: &'s Shape) -> Option<&'s Shape> {

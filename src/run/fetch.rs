@@ -8,7 +8,6 @@ use jpql_core::model::Model;
 use jpql_core::program::{Cell, Fetch, Shape};
 
 use crate::Error;
-use crate::backend::PartlyRead;
 use crate::datum::{Datum, Key};
 use crate::mapping::decode::{Decode, Decoded, Row, misfit};
 use crate::relation::Shared;
@@ -47,8 +46,6 @@ struct Collections<T, D> {
     decode: D,
 }
 
-type Add<'a> = dyn FnMut(usize, &mut Row<'_>) -> Decoded<()> + 'a;
-
 impl Owners {
     fn enter(&mut self, owner: Datum<'static>) -> usize {
         let next = self.keys.len();
@@ -62,23 +59,21 @@ impl Owners {
         position
     }
 
-    /// Calls `add` with the position of the row's owner. Its key is often a field of the element too, and is read once.
-    fn sort(&self, row: &mut Row<'_>, fetch: &Fetch, add: &mut Add<'_>) -> Decoded<()> {
-        if let [Cell { index, scalar, .. }] = *fetch.owner
+    /// The position of the row's owner. Its key is often a field of the element too, so the row keeps it.
+    fn position(&self, row: &mut Row<'_>, fetch: &Fetch) -> Decoded<usize> {
+        let position = if let [Cell { index, scalar, .. }] = *fetch.owner
             && scalar.is_integer()
-            && let Ok(Some(value)) = row.cells.integer(index)
+            && let Ok(Some(integer)) = row.cells.integer(index)
         {
-            let position = self.by_integer.get(&value).ok_or_else(|| stray(fetch))?;
-            return add(
-                *position,
-                &mut Row { cells: &PartlyRead { cells: row.cells, index, value }, context: row.context },
-            );
-        }
-        let position = match row.datums(&fetch.owner)? {
-            Datum::Int(integer) => self.by_integer.get(&integer),
-            other => self.by_key.get(&other.key()),
+            row.known_integer = (index, integer);
+            self.by_integer.get(&integer)
+        } else {
+            match row.datums(&fetch.owner)? {
+                Datum::Int(integer) => self.by_integer.get(&integer),
+                other => self.by_key.get(&other.key()),
+            }
         };
-        add(*position.ok_or_else(|| stray(fetch))?, row)
+        position.copied().ok_or_else(|| stray(fetch))
     }
 }
 
@@ -142,9 +137,8 @@ where
     }
 
     fn add(&mut self, row: &mut Row<'_>, fetch: &Fetch) -> Decoded<()> {
-        self.owners.sort(row, fetch, &mut |position, row| {
-            (self.decode)(row, &fetch.element).map(|element| self.collections[position].1.push(element))
-        })
+        let position = self.owners.position(row, fetch)?;
+        (self.decode)(row, &fetch.element).map(|element| self.collections[position].1.push(element))
     }
 
     fn finish(mut self: Box<Self>) {

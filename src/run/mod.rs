@@ -150,7 +150,7 @@ impl Runnable {
             let Some(mut waiting) = context.take(position) else { continue };
             let owners = [waiting.take_owners()];
             let statement = self.statement(position + 1, &fetch.sql, session.dialect(), &owners, Ending::None)?;
-            session.fetch(&statement, &mut |cells| waiting.add(&mut Row { cells, context }, fetch)).await?;
+            session.fetch(&statement, &mut |cells| waiting.add(&mut Row::new(cells, context), fetch)).await?;
             waiting.finish();
         }
         Ok(())
@@ -255,7 +255,7 @@ impl Request {
             let mut context = Context::new(runnable.model.clone());
             let statement = self.rows_statement(session.dialect(), at_most)?;
             session
-                .fetch(&statement, &mut |cells| sink.push(&mut Row { cells, context: &mut context }, &select.shape))
+                .fetch(&statement, &mut |cells| sink.push(&mut Row::new(cells, &mut context), &select.shape))
                 .await?;
             if !select.fetches.is_empty() {
                 Box::pin(runnable.fetch_collections(session, &mut context)).await?;
@@ -279,7 +279,7 @@ impl Request {
         let (context, dialect) = (&mut Context::new(runnable.model.clone()), session.dialect());
         let mut statement = Statement::of(self.unbound(runnable, dialect, at_most)?);
         self.bind(&mut statement, select, dialect, at_most)?;
-        session.fetch_now(&statement, &mut |cells| sink.push(&mut Row { cells, context }, &select.shape))
+        session.fetch_now(&statement, &mut |cells| sink.push(&mut Row::new(cells, context), &select.shape))
     }
 
     pub async fn count(&self, session: &mut dyn Session) -> QueryResult<i64> {
@@ -323,9 +323,7 @@ impl Request {
         let (dialect, mut rows, mut context) = (session.dialect(), Vec::new(), Context::default());
         let statement = runnable.statement(0, selection, dialect, &self.arguments, Ending::None)?;
         session
-            .fetch(&statement, &mut |cells| {
-                Row { cells, context: &mut context }.datums(columns).map(|row| rows.push(row))
-            })
+            .fetch(&statement, &mut |cells| Row::new(cells, &mut context).datums(columns).map(|row| rows.push(row)))
             .await?;
         let changed = rows.len();
         let arguments: Vec<Datum<'_>> = self.arguments.iter().cloned().chain([Datum::List(rows)]).collect();

@@ -258,10 +258,7 @@ impl<P: Persistent, T> Job for Inserting<'_, P, T> {
             let label = format!("the key of {}", store.name);
             let shape = Shape::Leaf(Cell { index: 0, scalar, scale: None, nullable: false, definition: None, label });
             for (row, key) in (0..run.rows).zip(&mut keys) {
-                *key = Decode::decode(
-                    &mut Row { cells: &run.columns(row)[store.writes.key[0]], context: &mut context },
-                    &shape,
-                )?;
+                *key = Decode::decode(&mut Row::new(&run.columns(row)[store.writes.key[0]], &mut context), &shape)?;
             }
         }
         Ok((self.finish)(self.keys).ok_or_else(misfit)?)
