@@ -15,10 +15,10 @@ pub fn print_environment(options: &Options) -> Result<()> {
     let crates = ["jpql", "diesel", "sqlx", "sea-orm", "rusqlite", "postgres"]
         .map(|name| format!("{name} {}", locked_version(name).unwrap_or("(not locked)")));
     println!(
-        "- Hardware: {}, {} cores, {:.0} GiB",
+        "- Hardware: {}, {:.0} GiB; cores in use: {}",
         proc_field("/proc/cpuinfo", "model name").unwrap_or_else(|_| std::env::consts::ARCH.to_owned()),
-        available_parallelism()?,
         proc_kibibytes("/proc/meminfo", "MemTotal")? / 1024.0 / 1024.0,
+        available_parallelism()?,
     );
     println!("- Compiler: {}", String::from_utf8_lossy(&rustc.stdout).trim());
     println!("- Crates: {}", crates.join(", "));
