@@ -228,7 +228,9 @@ impl<R: Send> Job for Loading<R, Option<R>> {
     fn complete(self, session: &mut dyn BlockingSession) -> QueryResult<R> {
         let Self { request, at_most, mut rows } = self;
         request.load_blocking(session, at_most, &mut rows)?;
-        rows.rows.ok_or(DieselError::NotFound)
+        // `ok_or` would build and drop the error on every call.
+        let Some(row) = rows.rows else { return Err(DieselError::NotFound) };
+        Ok(row)
     }
 
     fn finish(self) -> QueryResult<R> {
