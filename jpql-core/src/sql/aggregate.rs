@@ -1,12 +1,13 @@
 //! Aggregates, windows and sort keys.
 
 use super::expression::{is_aggregate, is_fixed, may_be_null};
+use super::restate::is_window;
 use super::rules::Use;
 use super::writer::{Level, Writer};
-use crate::expr::{Aggregate, Direction, Op, Window};
+use crate::expr::{Aggregate, Constant, Direction, Node, Op, Window};
 use crate::plan::Expr;
 use crate::program::Dialect;
-use crate::syntax::ast::{Frame, FrameBound, FrameExclusion, FrameUnit};
+use crate::syntax::ast::{Comparison, Frame, FrameBound, FrameExclusion, FrameUnit};
 use crate::types::{Scalar, Tag, Type};
 
 /// How a sort key is written.
@@ -95,7 +96,10 @@ impl Writer {
         self.text(" OVER (");
         if !partition.is_empty() {
             self.text("PARTITION BY ");
-            self.list(partition, ", ", |writer, key| writer.grouping_key(key));
+            self.list(partition, ", ", |writer, key| {
+                let marked = writer.marked(key);
+                writer.grouping_key(marked.as_ref().unwrap_or(key));
+            });
             space = " ";
         }
         let has_distance = window.frame.is_some_and(|frame| {
@@ -118,6 +122,8 @@ impl Writer {
     pub(super) fn sort_key(&mut self, key: &Expr, Direction { descending, nulls_first }: Direction, by: SortBy) {
         let nulls_come_first = descending == (self.dialect == Dialect::Postgres);
         let moves_nulls = nulls_first != nulls_come_first && may_be_null(key);
+        let marked = self.marked(key);
+        let key = marked.as_ref().unwrap_or(key);
         let direction = |descending: bool| if descending { " DESC" } else { "" };
         if moves_nulls && self.is_mysql_like() {
             if by == SortBy::Measure {
@@ -135,6 +141,20 @@ impl Writer {
         if moves_nulls && !self.is_mysql_like() {
             self.text(if nulls_first { " NULLS FIRST" } else { " NULLS LAST" });
         }
+    }
+
+    /// MariaDB takes a key for another expression if only the case or the accents of their strings differ. A condition
+    /// that always holds, with a number of its own, tells them apart.
+    fn marked(&mut self, key: &Expr) -> Option<Expr> {
+        let is_string = |part: &Expr| {
+            matches!(part.node, Node::Constant(Constant::Text(_)) | Node::Argument(_))
+                && (part.ty.scalar.is_text() || part.ty.scalar == Scalar::Unknown)
+        };
+        (self.is_mysql_like() && key.contains(&is_string) && !key.contains(&is_window)).then(|| {
+            self.marked_keys += 1;
+            let numbers = vec![Expr::integer(self.marked_keys), Expr::integer(0)];
+            key.clone().only_if(Expr::apply(Op::Compare(Comparison::Greater), numbers, Type::plain(Scalar::Bool)))
+        })
     }
 
     /// A bare number is read as a column's position, and SQLite makes one of `x AND 0` as it parses.

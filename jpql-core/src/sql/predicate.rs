@@ -36,6 +36,10 @@ fn query_of(expr: &Expr) -> Option<&Query> {
     }
 }
 
+fn is_text_column(expr: &Expr) -> bool {
+    expr.ty.scalar.is_text() && matches!(expr.leaf(), Some(Leaf::Column(..) | Leaf::Output(..)))
+}
+
 impl Writer {
     pub(super) fn conjunction(&mut self, terms: &[Expr]) {
         self.filter(terms, Level::Or);
@@ -56,8 +60,9 @@ impl Writer {
         let expr = restated.as_ref().unwrap_or(expr);
         let is_filter = self.is_filter;
         self.is_filter &= matches!(expr.op(), Some(Op::And | Op::Or | Op::Not));
-        if self.is_mysql_like() && !is_filter && restate::tests_subquery(expr) {
-            // MariaDB may take the result for NOT NULL, which it never does with a quotient.
+        let reads_rows = restate::tests_subquery(expr) || matches!(expr.op(), Some(Op::InList { .. }));
+        if self.is_mysql_like() && !is_filter && reads_rows {
+            // MariaDB may take the result for NOT NULL, or from the next group. It does neither with a quotient.
             self.group(Level::Product, needed, |writer| {
                 writer.test(expr, negated, Level::Atom);
                 writer.text(" DIV 1");
@@ -92,6 +97,16 @@ impl Writer {
                 self.group(Level::Predicate, needed, |writer| writer.form(form, &[&operands[0], &operands[1]]));
             }
             Op::Compare(comparison) => self.infix(operands, &[&format!(" {comparison} ")], *comparison, needed),
+            // MariaDB would take `'A' AND 'a'` for one value, and look only that up in the column's index.
+            Op::Between if self.is_mysql_like() && is_text_column(&operands[0]) => {
+                self.group(Level::And, needed, |writer| {
+                    let bounds = operands[1..].iter().zip([Comparison::GreaterOrEqual, Comparison::LessOrEqual]);
+                    writer.list(bounds, " AND ", |writer, (bound, comparison)| {
+                        let pair = [operands[0].clone(), bound.clone()];
+                        writer.infix(&pair, &[&format!(" {comparison} ")], comparison, Level::And);
+                    });
+                });
+            }
             Op::Between => self.infix(operands, &[" BETWEEN ", " AND "], Comparison::Less, needed),
             Op::Differs => self.differs(operands, needed),
             Op::Quantified { comparison, all } => self.quantified(operands, *comparison, *all, needed),

@@ -37,6 +37,8 @@ pub(super) struct Writer {
     pub is_filter: bool,
     /// What is being written is an argument of FUNCTION, or goes with its result.
     pub is_beside_function: bool,
+    /// How many keys have been made to differ from all other expressions.
+    pub marked_keys: i64,
     template: Template,
     condition_positions: HashMap<Condition, usize>,
     size: usize,
@@ -53,6 +55,7 @@ impl Writer {
             common_computed: Vec::new(),
             is_filter: false,
             is_beside_function: false,
+            marked_keys: 0,
             template: Template::default(),
             condition_positions: HashMap::new(),
             size: 0,
