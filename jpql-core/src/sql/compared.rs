@@ -1,10 +1,10 @@
-//! Restates the IN, ALL and ANY tests that MariaDB gets wrong where they meet groups.
+//! Restates the IN, ALL and ANY tests that MariaDB gets wrong.
 
 use super::expression::{is_aggregate, may_be_null};
 use super::restate::{is_grouped, is_window, tests_subquery};
 use crate::expr::{Aggregate, Constant, Node, Op};
-use crate::plan::{Expr, Leaf, Select};
-use crate::syntax::ast::Comparison;
+use crate::plan::{Expr, Leaf, Query, Select};
+use crate::syntax::ast::{Comparison, Operator};
 use crate::types::{Scalar, Type};
 
 fn count() -> Expr {
@@ -51,6 +51,41 @@ pub(super) fn correlated(test: &Expr) -> Option<Expr> {
     let subject = comparable(subject.clone());
     let rows = Expr::new(Node::Leaf(Leaf::Query(query)), subject.ty, true);
     Some(Expr::test(op.clone(), vec![subject, rows]))
+}
+
+/// With such a test bare in the ON of a LEFT JOIN, MariaDB adds a row of NULLs beside the rows that match.
+pub(super) fn tests_correlated_set(test: &Expr) -> bool {
+    let Some(Leaf::Query(query)) = test.operands().last().and_then(Expr::leaf) else { return false };
+    matches!(**query, Query::Set(..)) && query.any_select(&Select::is_correlated)
+}
+
+/// MariaDB may store a subquery's rows to look the subject up. If that does not fit their type, it answers false and
+/// overlooks a NULL among them. Adding a wide zero to the item makes every subject fit.
+pub(super) fn widened(test: &Expr) -> Option<Expr> {
+    let (Some(Op::InQuery), [subject, rows]) = (test.op(), test.operands()) else { return None };
+    let Some(Leaf::Query(query)) = rows.leaf() else { return None };
+    let wide = match (subject.ty.scalar, rows.ty.scalar) {
+        (own, item) if own.is_integer() && item < own => Scalar::Long,
+        (own, item) if own.is_big() && item.is_big() => Scalar::BigInteger,
+        (Scalar::Double, Scalar::Float) => Scalar::Double,
+        _ => return None,
+    };
+    let zero = Expr::constant(Constant::Exact("0.0".to_owned()), Type::plain(Scalar::Decimal));
+    let zero = Expr::apply(Op::Cast, vec![zero], Type::plain(wide));
+    let mut query = query.clone();
+    query.each_select(&mut |select| {
+        if let [item] = &mut *select.outputs
+            && may_be_null(item)
+            && !item.contains(&is_window)
+            // With DISTINCT, a sort key must stay a select item.
+            && (!select.distinct || select.order.is_empty())
+        {
+            let sum = Type::plain(wide.max(item.ty.scalar));
+            *item = Expr::apply(Op::Arithmetic(vec![Operator::Add]), vec![item.clone(), zero.clone()], sum);
+        }
+    });
+    let rows = Expr::new(Node::Leaf(Leaf::Query(query)), rows.ty, rows.nullable);
+    Some(Expr::test(Op::InQuery, vec![subject.clone(), rows]))
 }
 
 /// Once MariaDB has proved that a query without GROUP BY aggregates no row, it works out only those tests in the

@@ -58,10 +58,12 @@ impl Writer {
     pub(super) fn predicate(&mut self, expr: &Expr, negated: bool, needed: Level) {
         let restated = self.is_mysql_like().then(|| compared::correlated(expr)).flatten();
         let expr = restated.as_ref().unwrap_or(expr);
+        let widened = self.is_mysql_like().then(|| compared::widened(expr)).flatten();
+        let expr = widened.as_ref().unwrap_or(expr);
         let is_filter = self.is_filter;
         self.is_filter &= matches!(expr.op(), Some(Op::And | Op::Or | Op::Not));
         let reads_rows = restate::tests_subquery(expr) || matches!(expr.op(), Some(Op::InList { .. }));
-        if self.is_mysql_like() && !is_filter && reads_rows {
+        if self.is_mysql_like() && reads_rows && (!is_filter || compared::tests_correlated_set(expr)) {
             // MariaDB may take the result for NOT NULL, or from the next group. It does neither with a quotient.
             self.group(Level::Product, needed, |writer| {
                 writer.test(expr, negated, Level::Atom);
