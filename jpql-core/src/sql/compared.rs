@@ -12,6 +12,11 @@ fn count() -> Expr {
     Expr::apply(Op::Aggregate(Box::new(call)), Vec::new(), Type::plain(Scalar::Long))
 }
 
+/// A list argument is a subquery too, once it is SQL.
+pub(super) fn takes_rows(test: &Expr) -> bool {
+    tests_subquery(test) || matches!(test.op(), Some(Op::InList { .. }))
+}
+
 /// MariaDB moves the comparison into a grouped subquery's HAVING. There it overlooks the NULL of a date, a time or,
 /// beside another condition, a constant. An item that is itself a subquery brings the server down.
 pub(super) fn is_at_risk(select: &Select) -> bool {
@@ -92,8 +97,7 @@ pub(super) fn widened(test: &Expr) -> Option<Expr> {
 /// select list that are constant. So each test of an aggregate gets a constant twin for that case.
 pub(super) fn without_rows(select: &Select) -> Option<Select> {
     fn is_test(expr: &Expr) -> bool {
-        let takes_rows = tests_subquery(expr) || matches!(expr.op(), Some(Op::InList { .. }));
-        takes_rows && expr.contains(&is_aggregate) && !expr.contains(&is_window)
+        takes_rows(expr) && expr.contains(&is_aggregate) && !expr.contains(&is_window)
     }
     let of_nothing = |expr: &Expr| match expr.op() {
         Some(Op::Aggregate(call)) if call.name == "COUNT" => Some(Expr { ty: expr.ty, ..Expr::integer(0) }),

@@ -1,10 +1,10 @@
 //! Conditions. A test of whether an argument is null becomes a branch, so that the database never sees it.
 
+use super::compared;
 use super::expression::{is_aggregate, is_fixed, may_be_null, tested_argument};
 use super::query::Outputs;
 use super::rules::Use;
 use super::writer::{Level, Writer};
-use super::{compared, restate};
 use crate::expr::{Constant, Function, Node, Op};
 use crate::plan::{Expr, Leaf, Query};
 use crate::program::{Bind, Condition, Dialect, Operand};
@@ -62,8 +62,7 @@ impl Writer {
         let expr = widened.as_ref().unwrap_or(expr);
         let is_filter = self.is_filter;
         self.is_filter &= matches!(expr.op(), Some(Op::And | Op::Or | Op::Not));
-        let reads_rows = restate::tests_subquery(expr) || matches!(expr.op(), Some(Op::InList { .. }));
-        if self.is_mysql_like() && reads_rows && (!is_filter || compared::tests_correlated_set(expr)) {
+        if self.is_mysql_like() && compared::takes_rows(expr) && (!is_filter || compared::tests_correlated_set(expr)) {
             // MariaDB may take the result for NOT NULL, or from the next group. It does neither with a quotient.
             self.group(Level::Product, needed, |writer| {
                 writer.test(expr, negated, Level::Atom);
