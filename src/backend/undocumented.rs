@@ -57,6 +57,12 @@ impl Transactions<'_> {
     pub fn mark_broken(self) {
         self.0.set_in_error();
     }
+
+    /// After a ROLLBACK that diesel has not sent.
+    #[cfg(feature = "async")]
+    pub fn forget(self) {
+        *self.0 = TransactionManagerStatus::default();
+    }
 }
 
 /// One value, as all that there is of a query.

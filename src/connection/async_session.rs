@@ -66,11 +66,11 @@ impl<'c, C: AsyncConnection<Backend: Backend>> Async<'c, C> {
         self.awaited = Awaited::Nothing;
         outcome
     }
+}
 
-    /// Sends `sql` behind whatever is running. One poll hands it to the driver, and nobody is left to await an answer.
-    fn send(&mut self, sql: &str) {
-        let _ = tokio::task::unconstrained(self.connection.batch_execute(sql)).now_or_never();
-    }
+/// Sends `sql` behind whatever is running. One poll hands it to the driver, and nobody is left to await an answer.
+pub fn send(connection: &mut impl AsyncConnection, sql: &str) {
+    let _ = tokio::task::unconstrained(connection.batch_execute(sql)).now_or_never();
 }
 
 impl<C: AsyncConnection<Backend: Backend>> RowSource for Async<'_, C> {
@@ -99,10 +99,10 @@ impl<C: AsyncConnection<Backend: Backend>> Drop for Async<'_, C> {
             Dialect::Mysql | Dialect::Mariadb => rollback.is_some() || self.awaited != Awaited::Nothing,
         };
         if is_lost {
-            self.send(last_words(dialect));
+            send(self.connection, last_words(dialect));
             self.mark_broken();
         } else if let Some(sql) = rollback {
-            self.send(&sql);
+            send(self.connection, &sql);
         }
     }
 }
@@ -162,7 +162,16 @@ impl<C: AsyncConnection<Backend: Backend>> Session for Async<'_, C> {
 }
 
 /// Dropping work on SQLite waits for the connection's thread. On a runtime of one thread diesel-async would panic there,
-/// so another thread drops it.
+/// so another thread does it.
+pub fn where_it_may_block(action: impl FnOnce() + Send) {
+    if Handle::try_current().is_ok_and(|runtime| runtime.runtime_flavor() == RuntimeFlavor::MultiThread) {
+        action();
+    } else {
+        std::thread::scope(|scope| drop(std::thread::Builder::new().spawn_scoped(scope, action)));
+    }
+}
+
+/// `work`, dropped [`where_it_may_block`].
 pub fn droppable<'c, T: 'c>(work: Work<'c, T>, dialect: Dialect) -> Work<'c, T> {
     if dialect == Dialect::Sqlite { Box::pin(Droppable(Some(work))) } else { work }
 }
@@ -184,10 +193,8 @@ impl<T> Future for Droppable<'_, T> {
 
 impl<T> Drop for Droppable<'_, T> {
     fn drop(&mut self) {
-        let may_block =
-            || Handle::try_current().is_ok_and(|runtime| runtime.runtime_flavor() == RuntimeFlavor::MultiThread);
-        if let Some(work) = self.0.take_if(|_| !may_block()) {
-            std::thread::scope(|scope| drop(std::thread::Builder::new().spawn_scoped(scope, || drop(work))));
+        if let Some(work) = self.0.take() {
+            where_it_may_block(|| drop(work));
         }
     }
 }

@@ -5,6 +5,8 @@ pub mod async_rows;
 #[cfg(feature = "async")]
 pub mod async_session;
 #[cfg(feature = "async")]
+mod async_transaction;
+#[cfg(feature = "async")]
 pub mod asynchronous;
 pub mod blocking;
 mod executor;

@@ -99,40 +99,14 @@ pub async fn retry_async<C: RetriesAsync, T>(
     connection: &mut C,
     work: impl AsyncFnOnce(&mut C) -> QueryResult<T> + Clone,
 ) -> QueryResult<T> {
-    use diesel_async::TransactionManager;
-    use undocumented::asynchronous::{Manager, transactions};
-
-    refuse_nesting(transactions(connection).is_open()?)?;
+    refuse_nesting(undocumented::asynchronous::transactions(connection).is_open()?)?;
     let mut tries = 0;
     loop {
-        let outcome = match Manager::<C>::begin_transaction(connection).await {
-            Ok(()) => match guarded(connection, work.clone()).await {
-                Ok(value) => Manager::<C>::commit_transaction(connection).await.map(|()| value),
-                // A failed rollback breaks the connection, which the next try or call reports.
-                Err(error) => {
-                    let _ = Manager::<C>::rollback_transaction(connection).await;
-                    Err(error)
-                }
-            },
-            Err(error) => Err(error),
-        };
+        let outcome = super::async_transaction::run(connection, work.clone()).await;
         tries += 1;
         let Some(pause) = pause(&outcome, tries) else { return outcome };
         sleep(pause).await;
     }
-}
-
-#[cfg(feature = "async")]
-async fn guarded<C: RetriesAsync, T>(
-    connection: &mut C,
-    work: impl AsyncFnOnce(&mut C) -> QueryResult<T>,
-) -> QueryResult<T> {
-    let is_guarded = galera::may_be_node(C::Backend::DIALECT) && connection.batch_execute(galera::GUARD).await.is_ok();
-    let outcome = work(connection).await;
-    if is_guarded && let Err(error) = connection.batch_execute(galera::VERIFY).await {
-        return connection.batch_execute(galera::RESTORE).await.and(galera::lost(outcome, error));
-    }
-    outcome
 }
 
 /// On a thread, since the runtime may have no timer.

@@ -26,6 +26,12 @@ for_every_backend! {
     }
 
     #[tokio::test]
+    async fn a_dropped_retry_too() -> Outcome {
+        let database = Database::empty(BACKEND)?;
+        dropped_at_each_step::<Async, _, _>(&database, &mut database.connect::<Blocking>()?, &[Call::Retry]).await
+    }
+
+    #[tokio::test]
     async fn a_failed_call_changes_nothing() -> Outcome {
         let database = Database::empty(BACKEND)?;
         failed_at_each_step::<Async, _, _>(&database, &mut database.connect::<Blocking>()?).await
@@ -81,12 +87,13 @@ enum Call {
     InsertStatement,
     UpdateReturning,
     DeleteReturning,
+    Retry,
     OneStatement,
     Load,
     Stream,
 }
 
-const OF_SEVERAL_STATEMENTS: [Call; 15] = {
+const OF_SEVERAL_STATEMENTS: [Call; 16] = {
     use Call::*;
     [
         Insert,
@@ -104,6 +111,7 @@ const OF_SEVERAL_STATEMENTS: [Call; 15] = {
         InsertStatement,
         UpdateReturning,
         DeleteReturning,
+        Retry,
     ]
 };
 
@@ -138,6 +146,14 @@ impl Call {
             }
             Self::DeleteReturning => {
                 jpql!("DELETE FROM Truck t WHERE t.id = 1 RETURNING t.tons").single(conn).await.map(drop)
+            }
+            Self::Retry => {
+                jpql::retry_async(conn, async |conn| {
+                    jpql!("UPDATE Vehicle v SET v.wheels = 2").execute(conn).await?;
+                    tokio::task::yield_now().await;
+                    jpql::update(conn, &truck(1, 8, &["c", "d", "e"])).await
+                })
+                .await
             }
             Self::OneStatement => jpql!("UPDATE Vehicle v SET v.wheels = 2").execute(conn).await.map(drop),
             Self::Load => fleet().load(conn).await.map(drop),
@@ -195,7 +211,8 @@ async fn dropped_at_each_step<C: jpql::AsyncConnection<V>, V, W>(
 ) -> Outcome {
     prepare(other)?;
     let (mut conn, mut drops) = (C::establish(database.url()).await?, 0);
-    for (&call, is_nested) in calls.iter().flat_map(|call| [(call, false), (call, true)]) {
+    let ways = calls.iter().flat_map(|call| [(*call, false), (*call, true)]);
+    for (call, is_nested) in ways.filter(|way| *way != (Call::Retry, true)) {
         let before = reset(other)?;
         call.run(&mut conn).await?;
         let after = fleet().load(other)?;
@@ -216,7 +233,8 @@ async fn dropped_at_each_step<C: jpql::AsyncConnection<V>, V, W>(
             assert!(answer.is_err() || answer == Ok(acknowledged.len() as i64), "{place}: {answer:?}");
             acknowledged.extend(jpql::insert(&mut conn, &Receipt { id: 2 }).await.ok());
             let is_usable = acknowledged.contains(&2);
-            let may_break = other.is_mysql_like() || (other.backend() == Backend::Postgres && is_nested);
+            let may_break =
+                other.is_mysql_like() || (other.backend() == Backend::Postgres && (is_nested || call == Call::Retry));
             assert!(is_usable || (may_break && !has_ended), "{place}");
 
             // A broken connection is still open here, and must hold no lock.
