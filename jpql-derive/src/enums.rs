@@ -176,6 +176,7 @@ pub fn hierarchy(input: &Input, slots: &[usize]) -> TokenStream {
             type Entity = #parent;
             fn __class(&self) -> &'static __p::Descriptor { #class }
             fn __encode<'a>(&'a self, __out: &mut __p::Encoder<'a>) { #encode }
+            fn __decode(__row: &mut __p::Row<'_>, __shape: &__p::Shape) -> __p::Decoded<Self> { __p::Decode::decode(__row, __shape) }
             fn __entity(&self) -> &#parent { self }
             fn __entity_mut(&mut self) -> &mut #parent { self }
         }

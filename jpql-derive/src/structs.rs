@@ -192,6 +192,7 @@ fn entity(input: &Input, key_type: &TokenStream, any: &TokenStream) -> TokenStre
             type Entity = Self;
             fn __class(&self) -> &'static __p::Descriptor { <Self as __p::Described>::descriptor() }
             fn __encode<'a>(&'a self, __out: &mut __p::Encoder<'a>) { __p::Encode::encode(self, __out); }
+            fn __decode(__row: &mut __p::Row<'_>, __shape: &__p::Shape) -> __p::Decoded<Self> { __p::Decode::decode(__row, __shape) }
             fn __entity(&self) -> &Self { self }
             fn __entity_mut(&mut self) -> &mut Self { self }
         }

@@ -237,11 +237,7 @@ impl<'c, I: Iterator<Item = QueryResult<R>>, R: diesel::row::Row<'c, B>, B: Back
 /// assert_eq!(words(conn)?, 3100);
 /// # QueryResult::Ok(())
 /// ```
-#[diagnostic::on_unimplemented(
-    message = "`load_iter` cannot run on `{Self}`",
-    label = "expected a blocking diesel connection of a backend whose feature is on",
-    note = "a diesel-async connection takes `load_stream`, and generic code `&mut impl jpql::StreamingConnection<Via>`"
-)]
+#[diagnostic::on_unimplemented(message = "`{Self}` is no blocking diesel connection of a backend whose feature is on")]
 pub trait StreamingConnection<Via>: Connection<Via> {
     #[doc(hidden)]
     fn __open(&mut self, statement: Statement<'static>) -> QueryResult<Box<dyn Cursor + '_>>;

@@ -1,6 +1,8 @@
 //! The traits that the derives implement.
 
-use super::decode::Decode;
+use jpql_core::program::Shape;
+
+use super::decode::{Decode, Decoded, Row};
 use super::encode::{Encode, Encoder};
 use super::{Described, Descriptor};
 use crate::datum::Datum;
@@ -63,6 +65,10 @@ pub trait Persistent: Send + Sync {
     fn __class(&self) -> &'static Descriptor;
     #[doc(hidden)]
     fn __encode<'a>(&'a self, out: &mut Encoder<'a>);
+    #[doc(hidden)]
+    fn __decode(row: &mut Row<'_>, shape: &Shape) -> Decoded<Self>
+    where
+        Self: Sized;
     #[doc(hidden)]
     fn __entity(&self) -> &Self::Entity;
     #[doc(hidden)]

@@ -22,7 +22,10 @@ enum Rows<'c, R> {
 
 fn decode_row<R>(request: &Request, decode: Decoder<R>, cells: &dyn Cells) -> QueryResult<R> {
     let runnable = request.runnable()?;
-    Ok(decode(&mut Row::new(cells, &mut Context::new(runnable.model.clone())), &runnable.select()?.shape)?)
+    Ok(decode(
+        &mut Row::new(cells, &mut Context::new(runnable.model.as_ref(), &request.arguments)),
+        &runnable.select()?.shape,
+    )?)
 }
 
 fn takes_several_statements(request: &Request) -> Result<bool, Error> {
@@ -44,15 +47,29 @@ impl<R: Send, Needs> Select<R, Needs> {
     /// assert_eq!(words, 3100);
     /// # QueryResult::Ok(())
     /// ```
-    pub fn load_iter<'c, C: StreamingConnection<Via>, Via>(self, connection: &'c mut C) -> QueryResult<RowIter<'c, R>>
-    where
-        Needs: RunOn<C::Backend>,
-    {
-        if takes_several_statements(&self.request)? {
-            return Ok(RowIter(Rows::Loaded(blocking::run(connection, C::__register, self.all())?.into_iter())));
+    pub fn load_iter<'c, C: Iterates<Via, Needs>, Via>(self, connection: &'c mut C) -> QueryResult<RowIter<'c, R>> {
+        connection.__iterate(self)
+    }
+}
+
+/// A [`StreamingConnection`] whose backend [has the forms](RunOn) in `Needs`. As two bounds, these would make rustc report
+/// a wrong connection twice.
+#[diagnostic::on_unimplemented(
+    message = "`load_iter` cannot run on `{Self}`",
+    label = "expected a blocking diesel connection of a backend whose feature is on",
+    note = "a diesel-async connection takes `load_stream`, and generic code `&mut impl jpql::StreamingConnection<Via>`"
+)]
+pub trait Iterates<Via, Needs> {
+    fn __iterate<R: Send>(&mut self, query: Select<R, Needs>) -> QueryResult<RowIter<'_, R>>;
+}
+
+impl<C: StreamingConnection<Via>, Via, Needs: RunOn<C::Backend>> Iterates<Via, Needs> for C {
+    fn __iterate<R: Send>(&mut self, query: Select<R, Needs>) -> QueryResult<RowIter<'_, R>> {
+        if takes_several_statements(&query.request)? {
+            return Ok(RowIter(Rows::Loaded(blocking::run(self, C::__register, query.all())?.into_iter())));
         }
-        let cursor = connection.__open(self.request.rows_statement(C::Backend::DIALECT, None)?.into_owned())?;
-        Ok(RowIter(Rows::Open { cursor, request: self.request, decode: self.decode }))
+        let cursor = self.__open(query.request.rows_statement(C::Backend::DIALECT, None)?.into_owned())?;
+        Ok(RowIter(Rows::Open { cursor, request: query.request, decode: query.decode }))
     }
 }
 
@@ -116,13 +133,12 @@ mod asynchronous {
         /// # QueryResult::Ok(()) })?;
         /// # QueryResult::Ok(())
         /// ```
-        pub fn load_stream<'c, C: Streams<Via>, Via>(
+        pub fn load_stream<'c, C: Streams<Via, Needs>, Via>(
             self,
             connection: &'c mut C,
         ) -> Work<'c, BoxStream<'c, QueryResult<R>>>
         where
             R: 'static,
-            Needs: RunOn<C::Backend>,
         {
             if takes_several_statements(&self.request).unwrap_or(true) {
                 let loading = connection.__load(self);
@@ -134,20 +150,19 @@ mod asynchronous {
 
     type Streaming<'c, R> = Work<'c, BoxStream<'c, QueryResult<R>>>;
 
-    /// An [`AsyncConnection`], or a shared `&AsyncPgConnection`.
+    /// An [`AsyncConnection`], or a shared `&AsyncPgConnection`. See [`Iterates`] for `Needs`.
     #[diagnostic::on_unimplemented(
         message = "`load_stream` cannot run on `{Self}`",
         label = "expected a diesel-async connection of a backend whose feature is on",
         note = "a blocking connection takes `load_iter`"
     )]
-    pub trait Streams<Via>: diesel_async::AsyncConnectionCore {
-        fn __load<R: Send + 'static, Needs>(&mut self, query: Select<R, Needs>) -> Work<'_, Vec<R>>;
+    pub trait Streams<Via, Needs> {
+        fn __load<R: Send + 'static>(&mut self, query: Select<R, Needs>) -> Work<'_, Vec<R>>;
         fn __stream<R: Send + 'static>(&mut self, query: Select<R>) -> Streaming<'_, R>;
     }
 
-    #[diagnostic::do_not_recommend]
-    impl<C: AsyncConnection<Via>, Via> Streams<Via> for C {
-        fn __load<R: Send + 'static, Needs>(&mut self, query: Select<R, Needs>) -> Work<'_, Vec<R>> {
+    impl<C: AsyncConnection<Via>, Via, Needs: RunOn<C::Backend>> Streams<Via, Needs> for C {
+        fn __load<R: Send + 'static>(&mut self, query: Select<R, Needs>) -> Work<'_, Vec<R>> {
             run(self, register::<C, Via>, query.all())
         }
 
@@ -163,9 +178,8 @@ mod asynchronous {
     }
 
     #[cfg(feature = "postgres-backend")]
-    #[diagnostic::do_not_recommend]
-    impl Streams<crate::connection::via::Shared> for &diesel_async::AsyncPgConnection {
-        fn __load<R: Send + 'static, Needs>(&mut self, query: Select<R, Needs>) -> Work<'_, Vec<R>> {
+    impl<Needs: RunOn<diesel::pg::Pg>> Streams<crate::connection::via::Shared, Needs> for &diesel_async::AsyncPgConnection {
+        fn __load<R: Send + 'static>(&mut self, query: Select<R, Needs>) -> Work<'_, Vec<R>> {
             crate::connection::Executor::__run(self, query.all())
         }
 

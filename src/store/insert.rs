@@ -3,6 +3,7 @@
 use diesel::QueryResult;
 
 use super::batch::{Batch, KeyOf, Keys};
+use super::inferred::{Keyed, Several};
 use crate::connection::{Executor, Job};
 use crate::mapping::decode::misfit;
 use crate::mapping::encode::Encoder;
@@ -30,6 +31,9 @@ pub async fn insert_batches(batches: &mut [Batch<'_>], session: &mut dyn Session
     end(session, is_atomic, outcome).await
 }
 
+/// An iterator may claim any length.
+const MOST_RESERVED: usize = 1 << 16;
+
 type Write<'e> = for<'a> fn(&'a mut [Batch<'e>], &'a mut dyn Session) -> Work<'a, ()>;
 
 /// Writes entities, and gives their keys.
@@ -46,7 +50,9 @@ impl<'a, P: Persistent + 'a, T> Inserting<'a, P, T> {
         finish: fn(Vec<KeyOf<P>>) -> Option<T>,
         write: Write<'a>,
     ) -> Self {
-        let (mut batches, mut keys) = (Vec::<Batch<'a>>::new(), Vec::new());
+        let entities = entities.into_iter();
+        let expected = entities.size_hint().0.min(MOST_RESERVED);
+        let (mut batches, mut keys) = (Vec::<Batch<'a>>::new(), Vec::with_capacity(expected));
         for entity in entities {
             if batches.last().is_none_or(|batch| batch.class != entity.__class()) {
                 batches.push(Batch { class: entity.__class(), rows: 0, encoded: Encoder::default() });
@@ -54,6 +60,9 @@ impl<'a, P: Persistent + 'a, T> Inserting<'a, P, T> {
             if let Some(batch) = batches.last_mut() {
                 entity.__encode(&mut batch.encoded);
                 batch.rows += 1;
+                if keys.is_empty() {
+                    batch.encoded.columns.reserve(batch.encoded.columns.len() * expected.saturating_sub(1));
+                }
             }
             keys.push(entity.__entity().__key());
         }
@@ -94,7 +103,7 @@ impl<P: Persistent, T> Job for Inserting<'_, P, T> {
 pub fn insert<'c, C: Executor<Via>, Via, P: Persistent>(
     connection: &'c mut C,
     entity: &'c P,
-) -> C::Output<'c, KeyOf<P>> {
+) -> C::Output<'c, <P as Keyed>::Key> {
     connection.__run(Inserting::new(
         [entity],
         |mut keys| keys.pop(),
@@ -102,7 +111,8 @@ pub fn insert<'c, C: Executor<Via>, Via, P: Persistent>(
     ))
 }
 
-/// Inserts all of `entities` or none, many to a statement, and gives their keys in the same order.
+/// Inserts all of `entities` or none, many to a statement, and gives their keys in the same order. It takes
+/// whatever iterates over references.
 ///
 /// ```
 /// # mod sample { include!(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/api/sample.rs")); } use sample::*;
@@ -114,7 +124,8 @@ pub fn insert<'c, C: Executor<Via>, Via, P: Persistent>(
 /// ```
 pub fn insert_all<'c, C: Executor<Via>, Via, P: Persistent + 'c>(
     connection: &'c mut C,
-    entities: impl IntoIterator<Item = &'c P>,
+    entities: impl Several<&'c P>,
 ) -> C::Output<'c, Vec<KeyOf<P>>> {
-    connection.__run(Inserting::new(entities, Some, |batches, session| Box::pin(insert_batches(batches, session))))
+    connection
+        .__run(Inserting::new(entities.each(), Some, |batches, session| Box::pin(insert_batches(batches, session))))
 }

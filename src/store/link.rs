@@ -6,6 +6,7 @@ use jpql_core::program::Dialect;
 use super::class::{Store, parts};
 use super::collection::{Collection, Snapshot};
 use super::difference::Row;
+use super::inferred::Several;
 use super::merge::Contents;
 use crate::connection::{Executor, Task};
 use crate::datum::Datum;
@@ -63,7 +64,7 @@ impl Links {
     fn new<P: Persistent, T, L: Linkable<T>>(
         owner: &P,
         field: impl FnOnce(&P) -> &Many<T>,
-        items: impl IntoIterator<Item = L>,
+        items: impl Several<L>,
     ) -> Result<Self, Error> {
         let (class, encoded) = parts(owner);
         let store = Store::writable(class)?;
@@ -80,7 +81,7 @@ impl Links {
             ))
         })?;
         let owned = |columns: Vec<Datum<'_>>| columns.into_iter().map(Datum::into_owned).collect();
-        let elements = items.into_iter().map(|item| owned(item.__columns())).collect();
+        let elements = items.each().map(|item| owned(item.__columns())).collect();
         Ok(Self { store, collection, owner: owned(store.key(&encoded.columns)), elements })
     }
 
@@ -208,7 +209,7 @@ pub fn link<'c, C: Executor<Via>, Via, P: Persistent, T, L: Linkable<T>>(
     connection: &'c mut C,
     owner: &P,
     field: impl FnOnce(&P) -> &Many<T>,
-    items: impl IntoIterator<Item = L>,
+    items: impl Several<L>,
 ) -> C::Output<'c, usize> {
     connection.__run(task(Links::new(owner, field, items), true))
 }
@@ -218,7 +219,7 @@ pub fn unlink<'c, C: Executor<Via>, Via, P: Persistent, T, L: Linkable<T>>(
     connection: &'c mut C,
     owner: &P,
     field: impl FnOnce(&P) -> &Many<T>,
-    items: impl IntoIterator<Item = L>,
+    items: impl Several<L>,
 ) -> C::Output<'c, usize> {
     connection.__run(task(Links::new(owner, field, items), false))
 }

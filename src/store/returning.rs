@@ -10,20 +10,20 @@ use super::class::{Store, parts, source};
 use super::insert::insert_batches;
 use crate::connection::{Executor, Job};
 use crate::datum::Datum;
-use crate::mapping::decode::{Decode, Decoded, Row};
+use crate::mapping::decode::{Decoded, Row};
 use crate::mapping::{Described, Persistent};
 use crate::query::Select;
 use crate::run::{Arguments, Request};
 use crate::session::{Session, Work, begin, end};
 
 /// A query gives a class with subclasses as its hierarchy enum, and `P` may be that or the class itself.
-fn decode<P: Persistent + Decode + 'static>(row: &mut Row<'_>, shape: &Shape) -> Decoded<P> {
+fn decode<P: Persistent + 'static>(row: &mut Row<'_>, shape: &Shape) -> Decoded<P> {
     match shape {
         Shape::Choice { .. } | Shape::Variant(..) if TypeId::of::<P>() == TypeId::of::<P::Entity>() => {
             let (_, own) = row.variant(shape)?;
-            P::decode(row, own)
+            P::__decode(row, own)
         }
-        _ => P::decode(row, shape),
+        _ => P::__decode(row, shape),
     }
 }
 
@@ -44,13 +44,13 @@ fn one_statement(batch: &Batch<'_>, dialect: Dialect) -> QueryResult<Option<Requ
     }))
 }
 
-async fn load<P: Persistent + Decode + 'static>(request: Request, session: &mut dyn Session) -> QueryResult<P> {
+async fn load<P: Persistent + 'static>(request: Request, session: &mut dyn Session) -> QueryResult<P> {
     let mut loading = Select::<_>::new(request, decode::<P>).one(None);
     loading.start(session).await?;
     loading.finish()
 }
 
-async fn insert_and_load<P: Persistent + Decode + 'static>(entity: &P, session: &mut dyn Session) -> QueryResult<P> {
+async fn insert_and_load<P: Persistent + 'static>(entity: &P, session: &mut dyn Session) -> QueryResult<P> {
     let ((class, encoded), declared) = (parts(entity), P::Entity::descriptor());
     let mut batches = [Batch { class, rows: 1, encoded }];
     if class == declared
@@ -70,7 +70,7 @@ async fn insert_and_load<P: Persistent + Decode + 'static>(entity: &P, session: 
 
 struct Storing<'e, P>(&'e P, Option<P>);
 
-impl<P: Persistent + Decode + 'static> Job for Storing<'_, P> {
+impl<P: Persistent + 'static> Job for Storing<'_, P> {
     type Output = P;
 
     fn start<'a>(&'a mut self, session: &'a mut dyn Session) -> Work<'a, ()> {
@@ -92,7 +92,7 @@ impl<P: Persistent + Decode + 'static> Job for Storing<'_, P> {
 /// assert_eq!(jpql::insert_returning(conn, &article)?.id, 4);
 /// # QueryResult::Ok(())
 /// ```
-pub fn insert_returning<'c, C: Executor<Via>, Via, P: Persistent + Decode + 'static>(
+pub fn insert_returning<'c, C: Executor<Via>, Via, P: Persistent + 'static>(
     connection: &'c mut C,
     entity: &'c P,
 ) -> C::Output<'c, P> {

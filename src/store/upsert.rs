@@ -12,7 +12,7 @@ use super::agreement::Fingerprint;
 use super::batch::{Batch, KeyOf, Keys};
 use super::class::{Store, parts};
 use super::collection::Snapshot;
-use super::inferred::Itself;
+use super::inferred::{Itself, Several};
 use super::insert::Inserting;
 use super::overwrite::Overwrite;
 use super::update::Updatable;
@@ -266,9 +266,9 @@ pub fn upsert<'c, C: Executor<Via>, Via, U: Updatable + 'c>(
 /// Entities of one table, without a `version` or a collection to write, go many to a statement.
 pub fn upsert_all<'c, C: Executor<Via>, Via, P: Persistent + 'c>(
     connection: &'c mut C,
-    entities: impl IntoIterator<Item = &'c P>,
+    entities: impl Several<&'c P>,
 ) -> C::Output<'c, Vec<KeyOf<P>>> {
-    connection.__run(Inserting::new(entities, Some, |batches, session| {
+    connection.__run(Inserting::new(entities.each(), Some, |batches, session| {
         Box::pin(async { upsert_batches(batches, session).await.map(drop) })
     }))
 }

@@ -17,8 +17,8 @@ async fn find_with_an_async_connection(conn: &mut Async) -> QueryResult<Magazine
     jpql::find::<Magazine>(conn, 1).await
 }
 
-fn find_async_with_a_blocking_connection(conn: &mut SqliteConnection) {
-    let _ = jpql::find_async::<Magazine>(conn, 1);
+async fn find_async_with_a_blocking_connection(conn: &mut SqliteConnection) -> QueryResult<Magazine> {
+    jpql::find_async::<Magazine>(conn, 1).await
 }
 
 fn insert_with_several(conn: &mut SqliteConnection, magazines: Vec<Magazine>) -> QueryResult<()> {
@@ -82,6 +82,19 @@ async fn load_on_a_delete(conn: &mut Async) -> QueryResult<()> {
 
 async fn execute_on_a_select(conn: &mut Async) -> QueryResult<usize> {
     jpql!("FROM Magazine m").execute(conn).await
+}
+
+fn load_iter_with_an_async_connection(conn: &mut Async) -> QueryResult<usize> {
+    Ok(jpql!("FROM Magazine m").load_iter(conn)?.count())
+}
+
+async fn load_stream_with_a_blocking_connection(conn: &mut SqliteConnection) -> QueryResult<()> {
+    jpql!("FROM Magazine m").load_stream(conn).await.map(drop)
+}
+
+fn load_iter_of_a_form_that_the_backend_lacks(conn: &mut SqliteConnection) -> QueryResult<usize> {
+    let query = jpql!("SELECT t.n FROM Magazine m JOIN LATERAL (SELECT COUNT(p) AS n FROM m.sponsors p) t");
+    Ok(query.load_iter(conn)?.count())
 }
 
 fn main() {}

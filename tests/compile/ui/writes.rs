@@ -37,8 +37,8 @@ fn retry_with_an_async_connection(conn: &mut Async) -> QueryResult<()> {
     jpql::retry(conn, |_| Ok(()))
 }
 
-fn retry_async_with_a_blocking_connection(conn: &mut SqliteConnection) {
-    let _ = jpql::retry_async(conn, async |_| Ok(()));
+async fn retry_async_with_a_blocking_connection(conn: &mut SqliteConnection) -> QueryResult<()> {
+    jpql::retry_async(conn, async |_| Ok(())).await
 }
 
 async fn execute_with_returning(conn: &mut Async) -> QueryResult<usize> {
