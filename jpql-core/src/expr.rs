@@ -120,7 +120,7 @@ pub enum Function {
     Sign,
     Now,
     Extract(DateField),
-    /// A date or a time, and the number of units to move it by.
+    /// A date or a time, and the number of units to move it by. Seconds may have a fraction.
     Shift(DateField),
     /// The whole units from the second operand to the first, which are both timestamps or both times.
     Elapsed(DateField),
@@ -213,6 +213,10 @@ impl Direction {
     pub const ASCENDING: Self = Self { descending: false, nulls_first: false };
 }
 
+pub fn is_window<L>(expr: &Expr<L>) -> bool {
+    matches!(expr.op(), Some(Op::Aggregate(call)) if call.window.is_some())
+}
+
 /// What is known of nulls depends on the clause, so it takes no part.
 impl<L: PartialEq> PartialEq for Expr<L> {
     fn eq(&self, other: &Self) -> bool {
@@ -300,6 +304,15 @@ impl<L> Expr<L> {
     pub fn only_if(self, condition: Self) -> Self {
         let ty = self.ty;
         Self::apply(Op::Case { simple: false }, vec![condition, self, Self::constant(Constant::Null, ty)], ty)
+    }
+
+    /// The version after this one, as a value of `ty`. NULL counts as 0.
+    pub fn counted_up(self, ty: Type) -> Self {
+        let present = match self.nullable {
+            true => Self::apply(Op::Coalesce, vec![self, Self::integer(0)], ty).with_nullable(false),
+            false => self,
+        };
+        Self::apply(Op::Arithmetic(vec![Operator::Add]), vec![present, Self::integer(1)], ty)
     }
 
     pub fn operands(&self) -> &[Self] {

@@ -14,6 +14,7 @@ on_every_backend!(
     a_reference_holds_a_unique_field,
     a_version_may_be_absent,
     a_version_may_be_a_timestamp,
+    a_statement_advances_a_timestamp_of_any_precision,
     a_moment_between_two_stored_ones_compares_rightly,
     functions_see_the_value,
 );
@@ -281,6 +282,51 @@ fn a_version_may_be_a_timestamp<V>(conn: &mut impl Conn<V>) -> Outcome {
         assert_refused(jpql::update(conn, &stale), ErrorKind::StaleVersion, "changed");
     }
     Ok(jpql::delete(conn, &memo)?)
+}
+
+#[derive(Entity)]
+struct Note {
+    #[jpql(id)]
+    id: i32,
+    edits: i32,
+    #[jpql(version)]
+    changed: Option<NaiveDateTime>,
+}
+
+#[derive(Entity)]
+struct Slip {
+    #[jpql(id)]
+    id: i32,
+    edits: i32,
+    #[jpql(version, stored_as = unix_seconds)]
+    changed: DateTime<Utc>,
+}
+
+fn a_statement_advances_a_timestamp_of_any_precision<V>(conn: &mut impl Conn<V>) -> Outcome {
+    let name = if conn.is_mysql_like() { "DATETIME" } else { "TIMESTAMP" };
+    for digits in 0..=6 {
+        conn.batch_execute(&format!(
+            "DROP TABLE IF EXISTS notes; CREATE TABLE notes (id INTEGER PRIMARY KEY, edits INT NOT NULL, changed {name}({digits}));
+             INSERT INTO notes VALUES (1, 0, NULL), (2, 0, '2020-01-01 00:00:00'), (3, 0, '2090-01-01 00:00:00.999')"
+        ))?;
+        // Not by the macro, whose prepared statement would keep the column's first type.
+        let versions = Unit::new().with::<Note>().query("SELECT n.changed FROM Note n ORDER BY n.id")?;
+        let mut before: Vec<Option<NaiveDateTime>> = versions.clone().load_as(conn)?;
+        for _ in 0..5 {
+            jpql!("UPDATE VERSIONED Note n SET n.edits = n.edits + 1").execute(conn)?;
+            let after: Vec<Option<NaiveDateTime>> = versions.clone().load_as(conn)?;
+            assert!(after.iter().zip(&before).all(|(after, before)| after > before), "{before:?} became {after:?}");
+            before = after;
+        }
+        let lead = (before[1].unwrap() - now().naive_utc()).num_seconds();
+        assert!((-60..=if digits == 6 { 0 } else { 5 }).contains(&lead), "{lead} s ahead with {digits} digits");
+    }
+    conn.create::<Slip>()?;
+    jpql::insert(conn, &Slip { id: 1, edits: 0, changed: now() })?;
+    let stale = find::<Slip>(conn, 1)?;
+    jpql!("UPDATE VERSIONED Slip s SET s.edits = 1").execute(conn)?;
+    assert_refused(jpql::update(conn, &stale), ErrorKind::StaleVersion, "changed");
+    Ok(())
 }
 
 #[derive(Entity)]

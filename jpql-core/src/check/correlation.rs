@@ -10,7 +10,7 @@ use super::{
     each_column_of, key_of, membership,
 };
 use crate::diagnostic::Span;
-use crate::expr::{Aggregate, Node, Op, Window};
+use crate::expr::{Aggregate, Node, Op, Window, is_window};
 use crate::program::Slot;
 use crate::syntax::ast::{Comparison, Operator};
 use crate::types::{Scalar, Type};
@@ -38,10 +38,6 @@ fn source_of(expr: &Expr) -> Option<SourceId> {
 
 fn output(source: SourceId, position: usize, of: &Expr) -> Expr {
     Expr { node: Node::Leaf(Leaf::Output(source, position)), ..*of }
-}
-
-pub(super) fn is_window(expr: &Expr) -> bool {
-    matches!(expr.op(), Some(Op::Aggregate(call)) if call.window.is_some())
 }
 
 fn clauses(select: &mut Select) -> impl Iterator<Item = &mut Expr> {

@@ -9,7 +9,7 @@ use super::{
     Cardinality, Checker, Expected, Expr, Failed, Leaf, Need, Outcome, Query, Select, Since, SourceId, every, typing,
 };
 use crate::diagnostic::Span;
-use crate::expr::{Aggregate, Constant, Node, Op};
+use crate::expr::{Aggregate, Constant, Node, Op, is_window};
 use crate::syntax::ast::{self, Comparison, ExprKind};
 use crate::types::{Scalar, Type};
 
@@ -163,7 +163,6 @@ impl Checker<'_> {
 
     pub(super) fn note_needs_of_compared(&mut self, checked: &Query, first_source: SourceId) {
         // MySQL and MariaDB need a derived table around such a subquery for paging, windows, INTERSECT and EXCEPT.
-        let is_window = |expr: &Expr| matches!(expr.op(), Some(Op::Aggregate(aggregate)) if aggregate.window.is_some());
         let is_wrapped = checked.selects().iter().any(|select| {
             select.limit.is_some()
                 || select.offset.is_some()

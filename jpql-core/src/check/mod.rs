@@ -44,6 +44,7 @@ mod typing;
 mod uniqueness;
 mod unqualified;
 mod value;
+mod versioned;
 mod write;
 
 use std::collections::{HashMap, HashSet};

@@ -1,11 +1,10 @@
 //! Restates a SELECT for pages and windows: each owner once, a unique order, and the rows after a cursor.
 
-use super::correlation::is_window;
 use super::uniqueness::{Twins, ungrouped};
 use super::value::{self, Item};
 use super::{Checker, Expr, ExprSet, Join, Leaf, Outcome, Placement, Query, Relation, Retrieval, Select, each_column};
 use crate::diagnostic::Span;
-use crate::expr::{Direction, Node, Op};
+use crate::expr::{Direction, Node, Op, is_window};
 use crate::program::{Shape, Slot};
 use crate::restatement::{Nulls, Seek, Stretch, UniqueOrder, View};
 use crate::syntax::ast::Comparison;

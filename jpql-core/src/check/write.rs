@@ -10,14 +10,13 @@ use super::scope::{Binding, Clause, Context, Navigation, THIS, Treat, Variable};
 use super::value::{Absence, EntityValue, Value};
 use super::{
     Action, Checker, Expr, Failed, Join, Mutation, Outcome, Placement, Retrieval, RowType, Select, Since, SourceId,
-    Statement, Write, key_of, typing,
+    Statement, Write, key_of,
 };
 use crate::diagnostic::Span;
 use crate::expr::{Node, Op};
 use crate::model::{Column, Entity};
 use crate::program::{Shape, Slot};
-use crate::schema::Stamp;
-use crate::syntax::ast::{self, Name, Operator, SelectItem};
+use crate::syntax::ast::{self, Name, SelectItem};
 use crate::types::Type;
 
 pub(super) fn passed(argument: usize, part: usize, ty: Type, nullable: bool) -> Expr {
@@ -104,33 +103,6 @@ impl Checker<'_> {
         }
     }
 
-    /// The version, and each `updated` field that the statement does not set itself.
-    fn advance_version(&mut self, mutation: &mut Mutation, now: usize, span: Span) -> Outcome<()> {
-        let (class, source) = (Arc::clone(&mutation.entity.class), mutation.select.sources[0]);
-        let version = class.version().and_then(|version| version.storage()?.columns().pop());
-        let stamped: Vec<Arc<Column>> =
-            class.fields.columns().into_iter().filter(|own| own.stamp == Some(Stamp::Updated)).collect();
-        if version.is_none() && stamped.is_empty() {
-            let message = format!("`{}` has no `version` or `updated` field", class.name());
-            return self.fail(span, message, "mark one with `#[jpql(version)]`, or remove VERSIONED");
-        }
-        let is_set =
-            |column: &Arc<Column>, mutation: &Mutation| mutation.assignments.iter().any(|(own, _)| own == column);
-        if version.as_ref().is_some_and(|version| is_set(version, mutation)) {
-            return self.fail(span, "VERSIONED sets the version, and so does SET", "remove one of them");
-        }
-        for column in version.into_iter().chain(stamped) {
-            let next = match column.ty.scalar.is_integer() {
-                true => next_number(super::value::column(source, &column, column.nullable)),
-                false => passed(now, 0, column.ty, false),
-            };
-            if !is_set(&column, mutation) {
-                mutation.assignments.push((Arc::clone(&column), super::mutation::stored(next, &column)));
-            }
-        }
-        Ok(())
-    }
-
     /// The rows whose keys the argument `keys` lists. A path gives NULL where it would drop a row.
     pub(super) fn returning(
         &mut self,
@@ -163,14 +135,4 @@ impl Checker<'_> {
             Ok(Some(Box::new(Retrieval { with: Vec::new(), select, shape, row, headings, fetches, lock: None })))
         })
     }
-}
-
-/// A version that is NULL counts as 0.
-fn next_number(version: Expr) -> Expr {
-    let ty = Type::plain(crate::types::Scalar::Long);
-    let mut present = typing::coerce(version, ty);
-    if present.nullable {
-        present = Expr::apply(Op::Coalesce, vec![present, Expr::integer(0)], ty).with_nullable(false);
-    }
-    Expr::apply(Op::Arithmetic(vec![Operator::Add]), vec![present, Expr::integer(1)], ty)
 }

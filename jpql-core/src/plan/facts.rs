@@ -1,6 +1,7 @@
 //! What can be told about a planned expression or query by looking at it.
 
 use super::{Alias, Expr, Leaf, Query, Select, is_among};
+pub use crate::expr::is_window;
 use crate::expr::{Constant, Node, Op};
 use crate::stored::Recoding;
 use crate::syntax::ast::Comparison;
@@ -46,10 +47,6 @@ pub fn results(expr: &Expr) -> Vec<usize> {
 
 pub fn is_aggregate(expr: &Expr) -> bool {
     matches!(expr.op(), Some(Op::Aggregate(call)) if call.window.is_none())
-}
-
-pub fn is_window(expr: &Expr) -> bool {
-    matches!(expr.op(), Some(Op::Aggregate(call)) if call.window.is_some())
 }
 
 pub fn is_grouped(select: &Select) -> bool {

@@ -29,7 +29,16 @@ fn spelled(stamp: Option<Timestamp>) -> Outcome {
 
 /// A day that the new month lacks becomes its last.
 pub(super) fn shift(given: &[Datum<'static>]) -> Outcome {
-    let (start, Datum::Int(amount)) = (moment(&given[0])?, &given[1]) else { return Err(not_a_number(&given[1])) };
+    let start = moment(&given[0])?;
+    let amount = match given[1] {
+        Datum::Int(amount) => amount,
+        Datum::Float(seconds @ 0.0..=1.0) if unit(&given[2])? == DateField::Second => {
+            let micros = start.time.microsecond() + (seconds * 1e6).round() as u32;
+            let seconds = start.seconds() + i64::from(micros / 1_000_000);
+            return spelled(Some(Timestamp::from_seconds(seconds, micros % 1_000_000 * 1000)));
+        }
+        _ => return Err(not_a_number(&given[1])),
+    };
     // Any more leaves the range of years, and could overflow.
     let total = |length: i64, most: u64| amount.checked_mul(length).filter(|total| total.unsigned_abs() <= most);
     spelled(match unit(&given[2])?.length() {

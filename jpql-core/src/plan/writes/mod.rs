@@ -15,7 +15,6 @@ use crate::expr::{Node, Op};
 use crate::model::{Attribute, AttributeKind, Class, ClassTable, Column, Entity, Gap, Model, Storage, TableName};
 use crate::program::Slot;
 use crate::schema::{CollectionPlace, Stamp, Strategy, Writable};
-use crate::syntax::ast::Operator;
 use crate::types::{Scalar, Tag, Type};
 
 #[derive(Debug)]
@@ -183,15 +182,6 @@ fn references_down(model: &Model, class: &Class) -> Result<Vec<Range<usize>>, Ga
     Ok(found)
 }
 
-/// A version that is NULL counts as 0.
-fn next_number(version: &Column) -> Expr {
-    let mut present = column(0, &version.name, version.ty);
-    if version.nullable {
-        present = Expr::apply(Op::Coalesce, vec![present, Expr::integer(0)], version.ty);
-    }
-    Expr::apply(Op::Arithmetic(vec![Operator::Add]), vec![present, Expr::integer(1)], version.ty)
-}
-
 fn table_writes(
     class: &Class,
     table: &ClassTable,
@@ -233,7 +223,10 @@ fn table_writes(
             continue;
         }
         assignments.push(match own.ty.scalar.is_integer() {
-            true => (own.name.clone(), Expr::apply(Op::Store, vec![next_number(own)], own.ty)),
+            true => {
+                let next = column(0, &own.name, own.ty).with_nullable(own.nullable).counted_up(own.ty);
+                (own.name.clone(), Expr::apply(Op::Store, vec![next], own.ty))
+            }
             false => assign(own, columns.len()),
         });
         filter.push(match own.nullable {
