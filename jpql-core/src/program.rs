@@ -218,7 +218,7 @@ pub enum Bind {
 pub enum Narrowing {
     /// A list.
     Spellings,
-    LooseGlob,
+    LooseLike,
     /// A list.
     LoosePatterns,
     RangeStart(u8),
@@ -292,6 +292,8 @@ pub struct Cell {
     pub form: Option<&'static Form>,
     /// The enum, newtype or other named type that it holds.
     pub definition: Option<usize>,
+    /// The argument that it only gives back, where nothing else tells its type.
+    pub argument: Option<usize>,
     /// The field or expression, for error messages.
     pub label: String,
 }
@@ -411,7 +413,7 @@ wire_enum!(Bind {
     'C' Caseless { parts, escape, case, wanted },
     'c' Converted { parts, bind }, 'i' Inferred { beside, bind }, 'b' Bytes(bytes),
 });
-wire_enum!(Narrowing { 's' Spellings, 'g' LooseGlob, 'p' LoosePatterns, 'a' RangeStart(range), 'z' RangeEnd(range) });
+wire_enum!(Narrowing { 's' Spellings, 'g' LooseLike, 'p' LoosePatterns, 'a' RangeStart(range), 'z' RangeEnd(range) });
 wire_struct!(Slot { argument, part });
 wire_enum!(Operand { 'c' Constant(value), 'a' Argument(argument) });
 wire_enum!(Shape {
@@ -419,4 +421,4 @@ wire_enum!(Shape {
     'c' Choice { tag, arms }, 'v' Variant(position, inner), 'f' Reference { key, target },
     'm' Collection { fetch, owner, is_partial }, 'n' NotFetched, 'a' Array { fetch, owner, is_numbered },
 });
-wire_struct!(Cell { index, scalar, scale, nullable, form, definition, label });
+wire_struct!(Cell { index, scalar, scale, nullable, form, definition, argument, label });

@@ -65,6 +65,7 @@ pub fn set_version<T: Decode>(field: &mut T, version: &Datum<'_>) {
         nullable: false,
         form: None,
         definition: None,
+        argument: None,
         label: String::new(),
     };
     if let Ok(version) = T::decode(&mut Row::new(version, &mut Context::default()), &Shape::Leaf(cell)) {

@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use foldhash::HashMap;
 use jpql_core::model::Model;
 use jpql_core::program::{Cell, Fetch, Shape};
+use jpql_core::types::Scalar;
 
 use super::decode::{Decode, Decoded, Row, misfit, unexpected};
 use crate::datum::{Datum, Key};
@@ -16,10 +17,16 @@ use crate::error::Error;
 pub struct Context {
     /// By the position of the statement that fetches them.
     waiting: Vec<Option<Box<dyn Waiting>>>,
-    /// For a query that was built at run time.
-    pub model: Option<Arc<Model>>,
+    pub dynamic: Option<Box<Dynamic>>,
     /// The row that is to be finished next, now that its arrays are there.
     pub staged: Option<Box<dyn Any + Send>>,
+}
+
+/// What rustc would know of a query that was built at run time.
+pub struct Dynamic {
+    pub model: Arc<Model>,
+    /// The Rust type of each argument to which the query gives none.
+    pub argument_types: Vec<Option<Scalar>>,
 }
 
 /// The elements arrive after their owners have been built, with the statement that fetches them.
@@ -118,8 +125,12 @@ fn stray(fetch: &Fetch) -> Error {
 
 impl Context {
     #[inline]
-    pub fn new(model: Option<Arc<Model>>) -> Self {
-        Self { waiting: Vec::new(), model, staged: None }
+    pub fn new(model: Option<&Arc<Model>>, arguments: &[Datum<'_>]) -> Self {
+        let own_type = |argument: &Datum<'_>| if let Datum::Typed(scalar, _) = argument { Some(*scalar) } else { None };
+        let dynamic = |model: &Arc<Model>| {
+            Box::new(Dynamic { model: Arc::clone(model), argument_types: arguments.iter().map(own_type).collect() })
+        };
+        Self { waiting: Vec::new(), dynamic: model.map(dynamic), staged: None }
     }
 
     /// The collection of `owner`, which is the same for each of its rows.

@@ -179,7 +179,7 @@ impl Request {
             None => (Vec::new(), vec![None], vec![Key { value: None, ties: 0 }; first.order.nulls.len()]),
         };
         let mut window = Filling { sink: Staging::new(self, sink), room: size, keys, has_more: false };
-        let mut context = Context::new(first.runnable.model.clone());
+        let mut context = Context::new(first.runnable.model.as_ref(), &self.arguments);
         for seek in seeks {
             let mut stretch = if seek.is_some() { self.viewed(View::Window(seek))?.0 } else { whole.clone() };
             stretch.arguments.extend(values.iter().cloned());

@@ -139,7 +139,7 @@ impl Request {
             if select.locking.is_some() {
                 Box::pin(self.prepare_locks(at_most, session)).await?;
             }
-            let mut context = Context::new(runnable.model.clone());
+            let mut context = Context::new(runnable.model.as_ref(), &self.arguments);
             let statement = self.rows_statement(session.dialect(), at_most)?;
             let mut sink = Staging::new(self, sink);
             session
@@ -161,7 +161,7 @@ impl Request {
     ) -> QueryResult<()> {
         let runnable = self.runnable()?;
         let Some(select) = runnable.plain_select() else { return complete(self.load(session, at_most, sink)) };
-        let (context, dialect) = (&mut Context::new(runnable.model.clone()), session.dialect());
+        let (context, dialect) = (&mut Context::new(runnable.model.as_ref(), &self.arguments), session.dialect());
         let mut statement = Statement::of(self.unbound(runnable, dialect, at_most)?);
         self.bind(&mut statement, select, dialect, at_most)?;
         session.fetch_now(&statement, &mut |cells| sink.push(&mut Row::new(cells, context), &select.shape))

@@ -129,7 +129,7 @@ impl Writing<'_> {
         let outcome = match read {
             Some(read) => {
                 let (mut sink, mut context, mut count) =
-                    (returned.map(|own| &mut own.sink), Context::new(self.runnable.model.clone()), 0);
+                    (returned.map(|own| &mut own.sink), Context::new(self.runnable.model.as_ref(), &self.arguments), 0);
                 let fetched = session
                     .fetch(&statement, &mut |cells| {
                         count += 1;

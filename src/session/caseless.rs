@@ -39,7 +39,7 @@ pub(super) fn of_pattern(pattern: &Datum<'_>, case: Case, wanted: Narrowing) -> 
     match wanted {
         Narrowing::RangeStart(position) => range(position, str::to_owned),
         Narrowing::RangeEnd(position) => range(position, after_all_with),
-        Narrowing::LooseGlob => Datum::text(case.loose_glob(pattern)),
+        Narrowing::LooseLike => Datum::text(case.loose_like(pattern)),
         Narrowing::LoosePatterns | Narrowing::Spellings => {
             Datum::List(case.loose_patterns(pattern).into_iter().map(Datum::text).collect())
         }

@@ -105,6 +105,7 @@ impl Store {
                 nullable: false,
                 form: None,
                 definition: None,
+                argument: None,
                 label: format!("the key of {}", descriptor.name),
             }),
             version: Lazy::default(),

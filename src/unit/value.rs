@@ -171,7 +171,9 @@ impl Decode for Value {
 }
 
 fn leaf(row: &Row<'_>, cell: &Cell) -> Decoded<Value> {
-    let datum = row.datum(cell, cell.scalar)?;
+    let dynamic = row.context.dynamic.as_deref();
+    let given = cell.argument.and_then(|argument| *dynamic?.argument_types.get(argument)?);
+    let datum = row.datum(cell, given.unwrap_or(cell.scalar))?;
     if datum.is_null() {
         return if cell.nullable || cell.scalar == Scalar::Unknown {
             Ok(Value::Null)
@@ -180,7 +182,7 @@ fn leaf(row: &Row<'_>, cell: &Cell) -> Decoded<Value> {
         };
     }
     let text = || datum.canonical().unwrap_or_default().into_owned();
-    if let Some((id, model)) = cell.definition.zip(row.context.model.as_ref()) {
+    if let Some((id, model)) = cell.definition.zip(dynamic.map(|dynamic| &dynamic.model)) {
         match model.definitions().nth(id).map(|(_, definition)| (&definition.name, &definition.kind)) {
             Some((name, Kind::Enum(variants))) => {
                 let is_stored = |tag: &Tag| Datum::of_tag(tag).canonical().is_some_and(|own| own == text().trim_end());

@@ -32,6 +32,7 @@ pub fn explaining(program: Program, dialect: Dialect) -> Option<Program> {
             form: None,
             nullable: true,
             definition: None,
+            argument: None,
             label: "the plan".to_owned(),
         })
     };

@@ -27,7 +27,7 @@ use crate::expr::{Node, Op};
 use crate::model::TableName;
 use crate::program::{Cell, Operand};
 use crate::syntax::ast::Comparison;
-use crate::types::{Identity, Tag};
+use crate::types::{Identity, Scalar, Tag};
 
 struct Planner<'a> {
     sources: &'a [check::Source],
@@ -154,6 +154,10 @@ impl<'a> Planner<'a> {
             nullable: expr.nullable,
             form: None,
             definition,
+            argument: match expr.node {
+                Node::Argument(slot) if expr.ty.scalar == Scalar::Unknown => Some(slot.argument),
+                _ => None,
+            },
             label,
         }
     }

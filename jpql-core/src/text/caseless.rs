@@ -85,17 +85,12 @@ impl Case {
         spellings
     }
 
-    /// A pattern for GLOB, with a wildcard for each letter that has several spellings.
-    pub fn loose_glob(self, pattern: &str) -> String {
+    /// A pattern for LIKE without an escape, with a wildcard for each letter that has several spellings.
+    pub fn loose_like(self, pattern: &str) -> String {
         let piece = |piece| match piece {
-            Piece::Wildcard('%') => '*',
-            Piece::Letter(letter)
-                if let [only] = *self.letters(letter)
-                    && !"*[".contains(only) =>
-            {
-                only
-            }
-            _ => '?',
+            Piece::Wildcard(wildcard) => wildcard,
+            Piece::Letter(letter) if let [only] = *self.letters(letter) => only,
+            Piece::Letter(_) => '_',
         };
         pieces(pattern).map(piece).collect()
     }
@@ -165,7 +160,7 @@ mod tests {
     fn only_letters_beyond_ascii_multiply() {
         assert_eq!(Case::Lower.spellings("Éva@x"), ["éva@x", "Éva@x"]);
         assert_eq!(Case::Lower.starts("mia!%_b"), ["mİ", "mia%"]);
-        assert_eq!(Case::Lower.loose_glob("%Mi[a_"), "*m??a?");
+        assert_eq!(Case::Lower.loose_like("%Mi[a_"), "%m_[a_");
         assert_eq!(Case::Upper.loose_patterns("s!_%"), ["S\\_%", "ſ\\_%"]);
     }
 }

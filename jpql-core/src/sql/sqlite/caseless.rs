@@ -14,9 +14,10 @@ pub(super) fn narrow(writer: &mut Writer, search: &Search<'_>) {
             writer.text(")) AND ");
         });
     }
-    writer.form(&format!("{form} GLOB "), &[search.column]);
-    search.bind(writer, Narrowing::LooseGlob);
-    writer.text(" AND ");
+    // LIKE ignores the case of ASCII letters, unless a pragma says otherwise.
+    writer.form("[0] LIKE CASE WHEN 'a' LIKE 'A' THEN ", &[search.column]);
+    search.bind(writer, Narrowing::LooseLike);
+    writer.text(" ELSE '%' END AND ");
     search.if_has_start(writer, |writer| {
         search.ranges(writer, &form);
         writer.text(" AND ");
