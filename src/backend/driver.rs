@@ -33,7 +33,7 @@ pub trait Driver: diesel::backend::Backend + 'static {
 
     fn integer(value: Self::RawValue<'_>) -> Read<i64>;
     fn float(value: Self::RawValue<'_>) -> Read<f64>;
-    fn text(value: Self::RawValue<'_>, column: Column<'_>) -> Read<String>;
+    fn text(value: &mut Self::RawValue<'_>, column: Column<'_>) -> Read<String>;
 
     fn boolean(value: Self::RawValue<'_>) -> Read<bool> {
         Self::integer(value).map(|number| number != 0)

@@ -87,6 +87,14 @@ fn integer(datum: Datum<'_>) -> Read<i64> {
     }
 }
 
+fn boolean(datum: Datum<'_>) -> Read<bool> {
+    match datum {
+        // A set operation makes text of a BIT that meets a number.
+        Datum::Bytes(digit) if matches!(&*digit, b"0" | b"1") => Ok(*digit == *b"1"),
+        other => integer(other).map(|number| number != 0),
+    }
+}
+
 fn float(datum: Datum<'_>) -> Read<f64> {
     match datum {
         Datum::Float(number) => Ok(number),
@@ -198,8 +206,12 @@ macro_rules! driver {
                 float(decode::<Self>(value)?)
             }
 
-            fn text(value: MysqlValue<'_>, _: Column<'_>) -> Read<String> {
-                text(decode::<Self>(value)?)
+            fn boolean(value: MysqlValue<'_>) -> Read<bool> {
+                boolean(decode::<Self>(value)?)
+            }
+
+            fn text(value: &mut MysqlValue<'_>, _: Column<'_>) -> Read<String> {
+                text(decode::<Self>(value.clone())?)
             }
 
             fn other(value: MysqlValue<'_>, scalar: Scalar, _: Option<u8>) -> Read<Datum<'static>> {

@@ -370,13 +370,13 @@ impl Driver for Pg {
     }
 
     #[inline]
-    fn text(value: PgValue<'_>, column: Column<'_>) -> Read<String> {
+    fn text(value: &mut PgValue<'_>, column: Column<'_>) -> Read<String> {
         if column.has_type(|| matches!(value.get_oid().get(), oid::TEXT | oid::VARCHAR)) {
             return utf8(value.as_bytes());
         }
-        match decode(&value)? {
+        match decode(value)? {
             Datum::Text(text) => Ok(text.into_owned()),
-            _ => Err(other_type(&value)),
+            _ => Err(other_type(value)),
         }
     }
 

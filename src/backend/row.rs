@@ -36,6 +36,11 @@ impl Column<'_> {
     }
 }
 
+#[cold]
+fn no_column() -> String {
+    "no column at all".to_owned()
+}
+
 pub struct DieselRow<'a, 'r, R, B>(R, &'r Columns, PhantomData<fn(&'a B)>);
 
 impl<'a, 'r, R: Row<'a, B>, B: Driver> DieselRow<'a, 'r, R, B> {
@@ -45,7 +50,7 @@ impl<'a, 'r, R: Row<'a, B>, B: Driver> DieselRow<'a, 'r, R, B> {
 
     #[inline]
     fn read<T>(&self, index: usize, read: impl FnOnce(B::RawValue<'_>) -> Read<T>) -> Read<Option<T>> {
-        let Some(field) = self.0.get(index) else { return Err("no column at all".to_owned()) };
+        let Some(field) = self.0.get(index) else { return Err(no_column()) };
         field.value().map(read).transpose()
     }
 
@@ -89,7 +94,8 @@ impl<'a, R: Row<'a, B>, B: Driver> Cells for DieselRow<'a, '_, R, B> {
     }
 
     fn text(&self, index: usize) -> Read<Option<String>> {
-        self.read(index, |value| B::text(value, Column(self.1, index)))
+        let Some(field) = self.0.get(index) else { return Err(no_column()) };
+        field.value().as_mut().map(|value| B::text(value, Column(self.1, index))).transpose()
     }
 
     fn other(&self, index: usize, scalar: Scalar, scale: Option<u8>) -> Read<Option<Datum<'static>>> {

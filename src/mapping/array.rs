@@ -73,18 +73,23 @@ impl Owners {
     }
 
     /// The last of the arrays that `row` belongs to.
+    #[inline]
     fn last_array(&self, row: &mut Row<'_>, cells: &[Cell]) -> Decoded<usize> {
-        let position = match cells {
-            [cell]
-                if cell.scalar.is_integer()
-                    && let Some(integer) = row.integer(cell)? =>
-            {
-                row.known_integer = (cell.index, integer);
-                if self.is_numbered { usize::try_from(integer).ok() } else { self.by_integer.get(&integer).copied() }
-            }
-            _ => self.by_values.get(&key(&values(row, cells)?)).copied(),
+        let position = if let [Cell { index, scalar, .. }] = *cells
+            && scalar.is_integer()
+            && let Ok(Some(integer)) = row.cells.integer(index)
+        {
+            row.known_integer = (index, integer);
+            if self.is_numbered { usize::try_from(integer).ok() } else { self.by_integer.get(&integer).copied() }
+        } else {
+            self.position_by_values(row, cells)?
         };
         position.and_then(|position| self.last.get(position).copied()).ok_or_else(misfit)
+    }
+
+    #[inline(never)]
+    fn position_by_values(&self, row: &Row<'_>, cells: &[Cell]) -> Decoded<Option<usize>> {
+        Ok(self.by_values.get(&key(&values(row, cells)?)).copied())
     }
 }
 
@@ -94,13 +99,12 @@ impl<T: Send + Sync + 'static> Waiting for Arrays<T> {
     }
 
     fn add(&mut self, row: &mut Row<'_>, fetch: &Fetch) -> Decoded<()> {
-        let mut next = Some(self.owners.last_array(row, &fetch.owner)?);
-        while let Some(array) = next {
-            let element = (self.decode)(row, &fetch.element)?;
-            self.arrays[array].1.push(element);
-            next = self.owners.previous[array];
+        let mut array = self.owners.last_array(row, &fetch.owner)?;
+        loop {
+            (self.decode)(row, &fetch.element).map(|element| self.arrays[array].1.push(element))?;
+            let Some(previous) = self.owners.previous[array] else { return Ok(()) };
+            array = previous;
         }
-        Ok(())
     }
 
     fn finish(self: Box<Self>) {

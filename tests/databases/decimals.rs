@@ -68,6 +68,15 @@ fn sums_and_products_outgrow_a_machine_word<Via>(conn: &mut impl Conn<Via>) -> O
         );
         assert_eq!(sums.single(conn)?, expected);
     }
+    let running = jpql!(
+        "SELECT SUM(l.amount) OVER (ORDER BY l.id), SUM(l.amount * 0.00000003BD) OVER (ORDER BY l.id ROWS 1 PRECEDING),
+                SUM(l.amount) FILTER (WHERE l.id = 4) OVER (ORDER BY l.id ROWS CURRENT ROW)
+         FROM Line l ORDER BY l.id"
+    );
+    for (at, row) in running.load(conn)?.into_iter().enumerate() {
+        let sum = |first: usize| amounts[first..=at].iter().map(|amount| big(amount)).sum::<BigDecimal>();
+        assert_eq!(row, (Some(sum(0)), Some(sum(at.saturating_sub(1)) * big("0.00000003")), (at == 3).then(|| sum(3))));
+    }
     assert_eq!(jpql!("SELECT SUM(NULLIF(l.amount, l.amount) + 1) FROM Line l").single(conn)?, None);
     Ok(())
 }

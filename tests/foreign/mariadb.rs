@@ -71,3 +71,41 @@ fn text_that_a_column_cannot_hold_equals_nothing() -> Outcome {
     assert_eq!(jpql!("SELECT LOCATE('tid', r.title) FROM Reel r WHERE r.id > 1").single(conn)?, 5);
     Ok(())
 }
+
+#[derive(Entity)]
+struct Lamp {
+    #[jpql(id)]
+    id: i32,
+    lit: bool,
+}
+
+#[test]
+fn a_bit_is_a_boolean_in_any_expression() -> Outcome {
+    let database = Database::empty(Backend::Mariadb)?;
+    let conn = &mut database.connect::<MariadbConnection>()?;
+    conn.batch_execute(
+        "CREATE TABLE lamps (id INT PRIMARY KEY, lit BIT(1) NOT NULL); INSERT INTO lamps VALUES (1, 0), (2, 1)",
+    )?;
+    let unit = Unit::new().with::<Lamp>();
+    for item in [
+        "l.lit",
+        "COALESCE(l.lit, FALSE)",
+        "CASE WHEN l.id > 0 THEN l.lit END",
+        "(SELECT o.lit FROM Lamp o WHERE o = l)",
+    ] {
+        let rows = format!("SELECT {item} AS lit FROM Lamp l");
+        for (text, expected) in [
+            (format!("{rows} ORDER BY l.id"), &[false, true][..]),
+            (format!("{rows} UNION SELECT o.id < 0 AS lit FROM Lamp o ORDER BY lit"), &[false, true]),
+            (format!("{rows} EXCEPT SELECT FALSE AS lit FROM Lamp o"), &[true]),
+            (
+                format!("SELECT t.lit FROM ({rows} UNION ALL SELECT FALSE AS lit FROM Lamp o) t WHERE NOT t.lit"),
+                &[false; 3],
+            ),
+        ] {
+            let found: Vec<Option<bool>> = unit.query(&text)?.load_as(conn)?;
+            assert_eq!(found, Vec::from_iter(expected.iter().copied().map(Some)), "{text}");
+        }
+    }
+    Ok(())
+}

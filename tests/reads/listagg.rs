@@ -35,6 +35,12 @@ fn strings_are_joined_in_order<V>(conn: &mut impl Conn<V>) -> Outcome {
     );
     assert_eq!(around_null.single(conn)?, (Some("213".to_owned()), Some("312".to_owned())));
     assert_eq!(jpql!("SELECT LISTAGG(p.title, '-') FROM Post p WHERE p.id = 0").single(conn)?, None);
+    let of_nulls = jpql!(
+        "SELECT (SELECT LISTAGG(p.title, '-') FILTER (WHERE p.title = 'none') FROM Post p WHERE p.id = 2),
+                (SELECT LISTAGG(NULLIF(p.title, p.title), :separator) FROM Post p WHERE p.id = 2)",
+        separator = "-",
+    );
+    assert_eq!(of_nulls.single(conn)?, (None, None));
     jpql!("UPDATE Post p SET p.title = COALESCE((SELECT LISTAGG(t, '+') WITHIN GROUP (ORDER BY INDEX(t)) FROM p.tags t), '')").execute(conn)?;
     assert_eq!(jpql::find::<Post>(conn, 2)?.title, "t2+t1");
     Ok(())

@@ -21,7 +21,7 @@ impl Writer {
             arguments.insert(0, first.only_if(condition.clone()));
         }
 
-        let Call { name, around } = self.rules.aggregate(aggregate.name, call, aggregate.window.is_some());
+        let Call { name, around } = self.rules.aggregate(aggregate.name, call);
         self.text(&format!("{}{name}({}", around.before, if aggregate.distinct { "DISTINCT " } else { "" }));
         self.text(if arguments.is_empty() && name == "COUNT" { "*" } else { "" });
         self.list(arguments.iter().enumerate(), ", ", |writer, (position, argument)| match aggregate.name {

@@ -101,6 +101,7 @@ impl Guards<'_> {
     fn condition(&mut self, term: &mut Expr, place: Place, pending: &mut Vec<Expr>) {
         let must_hold = place.is_lenient && !place.is_negated;
         let mut found = Vec::new();
+        self.hide_fraction(term);
         match &mut term.node {
             Node::Apply(Op::And | Op::Or, terms) => {
                 return terms.iter_mut().for_each(|term| self.condition(term, place, pending));
@@ -139,6 +140,21 @@ impl Guards<'_> {
             pending.extend(found);
         } else if !found.is_empty() {
             *term = term.clone().only_if(Expr::all(found));
+        }
+    }
+
+    /// Given `column = 0.1`, SQLite would test that value in the column's place, before it has found any row.
+    fn hide_fraction(&self, term: &mut Expr) {
+        let (Some(Op::Compare(Comparison::Equal)), [left, right]) = (term.op(), term.operands()) else { return };
+        let is_at_risk = |(column, value): &(&Expr, &Expr)| {
+            is_column(column)
+                && column.ty.scalar.is_integer()
+                && (value.ty.scalar.is_floating() || value.ty.scalar.is_big())
+                && self.rules.is_of_kind(column, column.ty.scalar).is_some()
+        };
+        let found = [(left, right), (right, left)].into_iter().find(is_at_risk);
+        if let Some((column, value)) = found {
+            *term = Expr::test(Op::Between, vec![column.clone(), value.clone(), value.clone()]);
         }
     }
 

@@ -18,6 +18,9 @@ use crate::datum::Datum;
 use crate::datum::decimal::{MAX_SCALE, plain_digits};
 use crate::datum::json::too_many_digits;
 
+/// How many digits each part of a term of a window's sum has. Some 900 million such terms fit an `i64`.
+const PART_DIGITS: u32 = 10;
+
 const FUNCTIONS: &[(&str, usize, Function)] = &[
     ("jpql_decimal", 1, |given| result(&decimal(&given[0])?)),
     ("jpql_decimal_divide", 3, |given| {
@@ -34,7 +37,12 @@ const FUNCTIONS: &[(&str, usize, Function)] = &[
     }),
     ("jpql_decimal_above", 1, |given| storable(&given[0], RoundingMode::Ceiling)),
     ("jpql_decimal_below", 1, |given| storable(&given[0], RoundingMode::Floor)),
-    ("jpql_decimal_total", 1, total),
+    ("jpql_decimal_whole", 1, |given| Ok(parts(&given[0])?.map_or(Datum::Null, |(whole, _)| Datum::Int(whole)))),
+    ("jpql_decimal_fraction", 1, |given| Ok(parts(&given[0])?.map_or(Datum::Null, |(_, units)| Datum::Int(units)))),
+    ("jpql_decimal_long", 1, |given| match parts(&given[0])? {
+        Some(_) => Ok(Datum::Null),
+        None => digits_of(&given[0]).map(Datum::text),
+    }),
     ("jpql_decimal_store", 1, |given| match result(&decimal(&given[0])?)? {
         Datum::Text(digits) => Err(too_many_digits(&digits).to_string()),
         exact => Ok(exact),
@@ -52,6 +60,7 @@ pub fn register(connection: &mut SqliteConnection) -> QueryResult<()> {
     ] {
         register_function::<(Binary, Binary), _, _>(connection, name, move |(a, b)| operator.apply(a, b))?;
     }
+    add(connection, "jpql_decimal_total", 3, false, total)?;
     add(connection, "jpql_decimal_text", 2, false, text)?;
     register_aggregate::<(Binary,), _, Sum>(connection, "jpql_decimal_sum")
 }
@@ -152,7 +161,13 @@ fn divide(
     if divisor.is_zero() { Ok(Datum::Null) } else { result(&divide(dividend, divisor)?) }
 }
 
-fn round(number: &Datum<'_>, scale: i64, mode: RoundingMode) -> Outcome {
+fn round(number: &Datum<'static>, scale: i64, mode: RoundingMode) -> Outcome {
+    if let (Datum::Float(real), Ok(scale)) = (number, usize::try_from(scale))
+        && real.fract() != 0.0
+        && Fixed::units_of(Number::Real(*real), scale).is_some()
+    {
+        return Ok(number.clone());
+    }
     result(&decimal(number)?.with_scale_round(scale, mode))
 }
 
@@ -169,10 +184,41 @@ fn text(given: &[Datum<'static>]) -> Outcome {
     Ok(Datum::text(padded(digits_of(&given[0])?, scale)))
 }
 
-/// Adds up what `group_concat` has joined.
+/// The whole part and the fraction of a term, unless one has more than [`PART_DIGITS`].
+fn parts(term: &Datum<'_>) -> Result<Option<(i64, i64)>, String> {
+    let split = |units: i128, scale: i64| {
+        let (units, one) = (
+            units.checked_mul(10_i128.checked_pow((i64::from(PART_DIGITS) - scale).try_into().ok()?)?)?,
+            10_i128.pow(PART_DIGITS),
+        );
+        ((units / one).abs() < one).then_some(((units / one) as i64, (units % one) as i64))
+    };
+    if let Some(parts) = fixed(term).and_then(|term| split(term.units.into(), term.scale as i64)) {
+        return Ok(Some(parts));
+    }
+    let (units, scale) = decimal(term)?.normalized().into_bigint_and_exponent();
+    Ok(units.to_i128().and_then(|units| split(units, scale)))
+}
+
+/// Adds up the sums of the whole parts and of the fractions, and the long terms that `group_concat` has joined.
 fn total(given: &[Datum<'static>]) -> Outcome {
-    let terms: Option<BigDecimal> = string(&given[0]).split(',').map(parse).sum();
-    result(&terms.ok_or_else(|| not_a_number(&given[0]))?)
+    let long = string(&given[2]);
+    let short = match given {
+        [Datum::Int(whole), Datum::Int(units), _] => {
+            [Fixed { units: *whole, scale: 0 }, Fixed { units: *units, scale: PART_DIGITS as usize }.reduced()]
+        }
+        _ if long.is_empty() => return Ok(Datum::Null),
+        _ => [Fixed::default(); 2],
+    };
+    match short[0].add(short[1]).and_then(Fixed::number).filter(|_| long.is_empty()) {
+        Some(Number::Integer(integer)) => Ok(Datum::Int(integer)),
+        Some(Number::Real(real)) => Ok(Datum::Float(real)),
+        None => {
+            let long = long.split(',').filter(|digits| !digits.is_empty()).map(parse);
+            let sum: Option<BigDecimal> = long.chain(short.map(widened).map(Some)).sum();
+            result(&sum.ok_or_else(|| not_a_number(&given[2]))?)
+        }
+    }
 }
 
 /// An argument or a result of the functions that run for every row of a report. The usual one is cheap to pass.

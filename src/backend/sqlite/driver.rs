@@ -15,10 +15,10 @@ use crate::datum::{Datum, Fraction, Pass, json};
 use crate::error::Error;
 use crate::session::{Bound, Read};
 
-type Value<'a> = SqliteValue<'a, 'a, 'a>;
+pub(super) type Value<'a> = SqliteValue<'a, 'a, 'a>;
 
 /// A cell as the type that SQLite has it in.
-pub(super) fn as_stored(mut value: SqliteValue<'_, '_, '_>) -> Read<Datum<'static>> {
+pub(super) fn as_stored(value: &mut Value<'_>) -> Read<Datum<'static>> {
     Ok(match value.value_type() {
         Some(SqliteType::Long) => Datum::Int(value.read_long()),
         Some(SqliteType::Double) => Datum::Float(value.read_double()),
@@ -29,8 +29,13 @@ pub(super) fn as_stored(mut value: SqliteValue<'_, '_, '_>) -> Read<Datum<'stati
 }
 
 #[inline]
-fn read_text(mut value: Value<'_>) -> Read<String> {
-    <&str as FromSqlRef<Text, Sqlite>>::from_sql(&mut value).map(str::to_owned).map_err(|error| error.to_string())
+fn read_text(value: &mut Value<'_>) -> Read<String> {
+    <&str as FromSqlRef<Text, Sqlite>>::from_sql(value).map(str::to_owned).map_err(|error| error.to_string())
+}
+
+#[cold]
+fn no_text(value: &mut Value<'_>) -> Read<String> {
+    Err(describe(&as_stored(value)?))
 }
 
 #[cold]
@@ -81,8 +86,8 @@ impl Driver for Sqlite {
         matches!(value.value_type(), Some(SqliteType::Double | SqliteType::Long)).then(|| value.read_double())
     }
 
-    fn integer(value: Value<'_>) -> Read<i64> {
-        match as_stored(value)? {
+    fn integer(mut value: Value<'_>) -> Read<i64> {
+        match as_stored(&mut value)? {
             Datum::Int(number) => Ok(number),
             // Past 2^53 a real may be what is left of an integer that overflowed.
             Datum::Float(number) if number.abs() < 9e15 => whole_number(&number.to_string()),
@@ -90,8 +95,8 @@ impl Driver for Sqlite {
         }
     }
 
-    fn float(value: Value<'_>) -> Read<f64> {
-        match as_stored(value)? {
+    fn float(mut value: Value<'_>) -> Read<f64> {
+        match as_stored(&mut value)? {
             Datum::Float(number) => Ok(number),
             Datum::Int(number) => Ok(number as f64),
             other => Err(describe(&other)),
@@ -99,15 +104,15 @@ impl Driver for Sqlite {
     }
 
     #[inline]
-    fn text(value: Value<'_>, _: Column<'_>) -> Read<String> {
+    fn text(value: &mut Value<'_>, _: Column<'_>) -> Read<String> {
         match value.value_type() {
             Some(SqliteType::Text) => read_text(value),
-            _ => Err(describe(&as_stored(value)?)),
+            _ => no_text(value),
         }
     }
 
-    fn other(value: Value<'_>, scalar: Scalar, scale: Option<u8>) -> Read<Datum<'static>> {
-        match (as_stored(value)?, scalar) {
+    fn other(mut value: Value<'_>, scalar: Scalar, scale: Option<u8>) -> Read<Datum<'static>> {
+        match (as_stored(&mut value)?, scalar) {
             (datum, Scalar::Unknown | Scalar::Opaque) | (datum @ Datum::Bytes(_), Scalar::Bytes) => Ok(datum),
             (Datum::Float(number), Scalar::Decimal | Scalar::BigInteger) => {
                 // Arithmetic on reals, by another program, leaves noise behind the column's last digit.

@@ -87,11 +87,17 @@ impl Fixed {
         Some(Self { units: self.units.checked_mul(other.units)?, scale: self.scale + other.scale })
     }
 
-    /// Plain digits, without zeros at the end of the fraction.
-    pub fn digits(mut self) -> String {
+    /// Without zeros at the end of the fraction.
+    pub fn reduced(mut self) -> Self {
         while self.scale > 0 && self.units % 10 == 0 {
             self = Self { units: self.units / 10, scale: self.scale - 1 };
         }
+        self
+    }
+
+    /// Plain digits, [reduced](Self::reduced).
+    pub fn digits(mut self) -> String {
+        self = self.reduced();
         let mut buffer = itoa::Buffer::new();
         let magnitude = buffer.format(self.units.unsigned_abs());
         let (whole, fraction) = magnitude.split_at(magnitude.len().saturating_sub(self.scale));

@@ -8,7 +8,7 @@ use diesel::{QueryResult, SqliteConnection};
 use jpql_core::text::{self, PatternSyntax};
 
 use super::calendar;
-use super::driver::{as_stored, describe};
+use super::driver::{Value, as_stored, describe};
 use crate::backend::undocumented::sqlite::register_function;
 use crate::datum::Datum;
 
@@ -83,7 +83,8 @@ pub(super) fn add(
 
 impl FromSql<Binary, Sqlite> for Any {
     fn from_sql(value: SqliteValue<'_, '_, '_>) -> deserialize::Result<Self> {
-        Ok(Self(as_stored(value)))
+        let mut value: Value<'_> = value;
+        Ok(Self(as_stored(&mut value)))
     }
 
     fn from_nullable_sql(value: Option<SqliteValue<'_, '_, '_>>) -> deserialize::Result<Self> {

@@ -17,6 +17,9 @@ impl MysqlLike {
         writer.last_touch = Some(if self.takes_hints { lift_limit_on_either } else { lift_limit });
         // SEPARATOR takes only a plain literal. Any other goes before each string, and the first is cut off.
         let is_plain = matches!(&joining.separator.node, Node::Constant(Constant::Text(text)) if !text.contains('\\'));
+        // In a subquery that finds its one row by a key, MariaDB makes an empty string of a computed NULL.
+        let may_lose_null = may_be_null(&joining.string) && !(is_plain && joining.string.leaf().is_some());
+        writer.form(if may_lose_null { "CASE WHEN COUNT({0}) > 0 THEN " } else { "" }, &[&joining.string]);
         writer.text(if is_plain { "GROUP_CONCAT(" } else { "SUBSTRING(GROUP_CONCAT(" });
         writer.text(if joining.distinct { "DISTINCT " } else { "" });
         writer.form(if is_plain { "" } else { "CONCAT({0}, " }, &[joining.separator]);
@@ -37,6 +40,7 @@ impl MysqlLike {
             if is_plain { " SEPARATOR {0})" } else { " SEPARATOR ''), CHAR_LENGTH({0}) + 1)" },
             &[joining.separator],
         );
+        writer.text(if may_lose_null { " END" } else { "" });
     }
 }
 

@@ -79,7 +79,7 @@ impl ValueRules for MysqlLike {
         self.group_concat(writer, joining);
     }
 
-    fn aggregate(&self, name: &'static str, call: &Expr, _: bool) -> Call {
+    fn aggregate(&self, name: &'static str, call: &Expr) -> Call {
         match name {
             // The sum is a decimal. DIV makes it an integer or an error, where a cast would clamp it.
             "SUM" if call.ty.scalar == Scalar::Long => Call::within("(", name, " DIV 1)"),

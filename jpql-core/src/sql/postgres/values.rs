@@ -10,7 +10,19 @@ use crate::sql::rules::{Around, Call, Chain, DIVISION_SCALE, Infix, Use, ValueRu
 use crate::sql::standard;
 use crate::sql::writer::Writer;
 use crate::syntax::ast::Operator;
-use crate::types::Scalar;
+use crate::types::{Scalar, Type};
+
+/// PostgreSQL makes a double of a decimal by way of its text, so that is done once and not for each row.
+fn exact_average(call: &Expr) -> Option<Expr> {
+    let (Op::Aggregate(aggregate), [term, rest @ ..]) = (call.op()?, call.operands()) else { return None };
+    let (Some(Op::Cast), [exact]) = (term.op(), term.operands()) else { return None };
+    (aggregate.name == "AVG" && !aggregate.distinct && term.ty.scalar == Scalar::Double && exact.ty.scalar.is_big())
+        .then(|| {
+            let operands = std::iter::once(exact).chain(rest).cloned().collect();
+            let average = Expr::apply(Op::Aggregate(aggregate.clone()), operands, Type::plain(Scalar::Decimal));
+            Expr::apply(Op::Cast, vec![average], call.ty)
+        })
+}
 
 impl ValueRules for Postgres {
     fn constant(&self, constant: &Constant, scalar: Scalar) -> String {
@@ -46,7 +58,7 @@ impl ValueRules for Postgres {
     }
 
     fn restated_operation(&self, expr: &Expr) -> Option<Expr> {
-        inference::operation(expr)
+        exact_average(expr).or_else(|| inference::operation(expr))
     }
 
     fn operation(&self, op: &Op, expr: &Expr) -> Option<String> {
@@ -78,7 +90,7 @@ impl ValueRules for Postgres {
         super::listagg::write(writer, joining);
     }
 
-    fn aggregate(&self, name: &'static str, call: &Expr, _: bool) -> Call {
+    fn aggregate(&self, name: &'static str, call: &Expr) -> Call {
         let is_narrow =
             |operand: &Expr| operand.ty.scalar < Scalar::Long && matches!(operand.leaf(), Some(Leaf::Column(..)));
         match name {

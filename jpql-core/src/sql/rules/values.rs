@@ -121,7 +121,7 @@ pub(in crate::sql) trait ValueRules {
         Some("NULLIF({0}, 0)")
     }
 
-    fn aggregate(&self, name: &'static str, _call: &Expr, _windowed: bool) -> Call {
+    fn aggregate(&self, name: &'static str, _call: &Expr) -> Call {
         Call::bare(name)
     }
 

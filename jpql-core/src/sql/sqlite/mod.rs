@@ -21,6 +21,7 @@ mod numbers;
 mod outer_joins;
 mod queries;
 mod semi_joins;
+mod sums;
 mod tables;
 mod timestamps;
 mod values;

@@ -1,7 +1,7 @@
 //! Decimals that plain SQL has computed as reals, which leaves noise behind their last digit: 1.10 * 3 is
 //! 3.3000000000000003. Such a value counts as it loads: rounded to the field's scale, or else to 15 digits.
 
-use crate::expr::{Node, Op};
+use crate::expr::Op;
 use crate::plan::facts::is_fixed;
 use crate::plan::{Expr, Leaf};
 use crate::program::{Bind, Condition, Spreading};
@@ -51,25 +51,6 @@ pub(super) fn normalized(ty: Type) -> Option<String> {
 /// The form of a column without a scale that is compared.
 pub(super) fn compared(value: &Expr) -> Option<&'static str> {
     (is_loose(value) && value.ty.scale.is_none()).then_some("jpql_decimal({0})")
-}
-
-/// SUM or AVG of columns that are not rounded row by row, which would triple its work. An exact sum keeps 15 digits of each.
-pub(super) fn bare_sum(call: &Expr) -> Option<Expr> {
-    fn unround(term: &mut Expr) {
-        match &mut term.node {
-            Node::Apply(Op::Arithmetic(_), operands) => operands.iter_mut().for_each(unround),
-            Node::Apply(Op::Cast, operands) if term.ty.scalar.is_floating() => operands.iter_mut().for_each(unround),
-            Node::Leaf(Leaf::Column(..)) if may_be_noisy(term.ty) => term.ty = Type::plain(Scalar::Decimal),
-            _ => {}
-        }
-    }
-    matches!(call.op()?, Op::Aggregate(sum) if matches!(sum.name, "SUM" | "AVG") && !sum.distinct && sum.window.is_none()).then(|| {
-        let mut call = call.clone();
-        if let Node::Apply(_, operands) = &mut call.node {
-            operands.iter_mut().take(1).for_each(unround);
-        }
-        call
-    })
 }
 
 /// How far from `{0}` a stored value may lie, and still count as equal to it.

@@ -2,7 +2,7 @@
 
 use super::functions::{cast, function, store};
 use super::numbers::{chain_bits, fits_sqlite, is_wide};
-use super::{Sqlite, canonical, dates, noise, timestamps};
+use super::{Sqlite, canonical, dates, noise, sums, timestamps};
 use crate::expr::{Constant, Op};
 use crate::plan::Expr;
 use crate::sql::listagg::Joining;
@@ -64,7 +64,7 @@ impl ValueRules for Sqlite {
     }
 
     fn restated_operation(&self, expr: &Expr) -> Option<Expr> {
-        noise::bare_sum(expr)
+        sums::restated(expr)
     }
 
     /// The function drops the noise itself.
@@ -125,10 +125,8 @@ impl ValueRules for Sqlite {
         super::listagg::write(writer, joining);
     }
 
-    fn aggregate(&self, name: &'static str, call: &Expr, windowed: bool) -> Call {
+    fn aggregate(&self, name: &'static str, call: &Expr) -> Call {
         match name {
-            // A registered aggregate cannot be a window function.
-            "SUM" if call.ty.scalar.is_big() && windowed => Call::within("jpql_decimal_total(", "group_concat", ")"),
             "SUM" if call.ty.scalar.is_big() => Call::bare("jpql_decimal_sum"),
             "MIN" | "MAX" if is_wide(call) => Call::within("jpql_decimal_of_key(", name, ")"),
             _ => Call::bare(name),
