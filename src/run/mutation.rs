@@ -103,7 +103,9 @@ impl Steps<'_> {
         Ok(selected.iter().map(Vec::len).sum())
     }
 
+    /// The arguments of a step: the caller's, the rows, and the only one of those or else NULL.
     fn with_rows(&self, rows: Datum<'static>) -> Vec<Datum<'static>> {
-        self.arguments.iter().cloned().chain([rows]).collect()
+        let lone = if let [only] = rows.items() { only.clone() } else { Datum::Null };
+        self.arguments.iter().cloned().chain([rows, lone]).collect()
     }
 }

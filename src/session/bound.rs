@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::{self, Debug};
 
-use jpql_core::program::{Bind, Dialect, Narrowing, Operand, Slot};
+use jpql_core::program::{Bind, Dialect, Narrowing, Operand};
 use jpql_core::stored::Conversion;
 use jpql_core::text::{DANGLING_ESCAPE, PatternSyntax, translate_pattern};
 use jpql_core::types::{Scalar, StoredAs};
@@ -79,18 +79,26 @@ impl<'a> Bound<'a> {
         }
     }
 
+    /// For the binds that only pass a value on, which nearly all do.
     #[inline]
+    pub(super) fn as_given(bind: &Bind, argument: &impl Fn(usize) -> &'a Datum<'a>) -> Option<Self> {
+        let (slot, scalar, scale, stored_as) = match bind {
+            Bind::Value { slot, scalar } => (slot, *scalar, None, None),
+            Bind::Stored { slot, scalar, scale, stored_as } => (slot, *scalar, *scale, Some(*stored_as)),
+            _ => return None,
+        };
+        Some(Self { scale, stored_as, ..Self::plain(argument(slot.argument).part(slot.part), scalar) })
+    }
+
     pub(super) fn of(
         bind: &Bind,
         item: usize,
         dialect: Dialect,
         argument: &impl Fn(usize) -> &'a Datum<'a>,
     ) -> Result<Self, Error> {
-        let value = |slot: &Slot, scalar: Scalar| Self::plain(argument(slot.argument).part(slot.part), scalar);
         Ok(match bind {
-            Bind::Value { slot, scalar } => value(slot, *scalar),
-            Bind::Stored { slot, scalar, scale, stored_as } => {
-                Self { scale: *scale, stored_as: Some(*stored_as), ..value(slot, *scalar) }
+            Bind::Value { .. } | Bind::Stored { .. } => {
+                Self::as_given(bind, argument).unwrap_or_else(|| Self::plain(NULL, Scalar::Unknown))
             }
             Bind::Converted { parts, bind } => Self::converted(parts, bind, item, dialect, argument)?,
             Bind::Inferred { bind, .. } => Self { is_inferred: true, ..Self::of(bind, item, dialect, argument)? },

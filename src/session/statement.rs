@@ -48,7 +48,10 @@ impl<'a> Statement<'a> {
     pub fn bind_each(&mut self, dialect: Dialect, argument: impl Fn(usize) -> &'a Datum<'a>) -> Result<(), Error> {
         let mut values = Vec::with_capacity(self.variant.texts.len().saturating_sub(1));
         for (bind, item) in &self.variant.binds {
-            values.push(Bound::of(bind, *item, dialect, &argument)?);
+            match Bound::as_given(bind, &argument) {
+                Some(value) => values.push(value),
+                None => values.push(Bound::of(bind, *item, dialect, &argument)?),
+            }
         }
         self.values = Few::Many(values);
         Ok(())

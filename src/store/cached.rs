@@ -13,7 +13,7 @@ use crate::error::Error;
 use crate::session::{Chosen, Ending, Session, Statement, Variant, Variants};
 
 /// Rows to a statement. A few fixed sizes keep the statement cache small.
-const BATCHES: [usize; 4] = [512, 64, 8, 1];
+const BATCHES: [usize; 8] = [512, 128, 32, 16, 8, 4, 2, 1];
 
 type Written = Box<(Template, Variants)>;
 type Choice = Box<(Vec<bool>, Cached)>;

@@ -53,6 +53,8 @@ impl Inserter {
                 (count, statement)
             };
             match insert.generated {
+                // To `execute` a statement on SQLite, diesel would write out its SQL each time to find it in the cache.
+                None if dialect == Dialect::Sqlite => session.fetch(&statement, &mut |_| Ok(())).await?,
                 // Rows that a trigger sends elsewhere are not counted, so the count says nothing.
                 None => drop(session.execute(&statement).await?),
                 Some(_) => keys.extend(generated::keys(&statement, count, session).await?),

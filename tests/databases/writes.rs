@@ -28,7 +28,7 @@ fn insert_all_passes_the_bind_limits<V>(conn: &mut impl Conn<V>) -> Outcome {
     items[51_000].tags = (0..600).map(|tag| tag.to_string()).collect();
     let keys = insert_all(conn, &items)?;
     // MySQL takes two more statements to learn the keys of each batch.
-    assert!(watch.statements().len() < 400 && watch.cached() <= 10);
+    assert!(watch.statements().len() < 400 && watch.cached() <= 16);
     assert!(keys.is_sorted());
     let expected: Vec<_> = keys.iter().copied().zip(items.iter().map(|item| item.stock)).collect();
     assert!(jpql!("SELECT i.id, i.stock FROM Item i ORDER BY i.id").load(conn)? == expected);

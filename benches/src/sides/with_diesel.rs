@@ -157,7 +157,7 @@ impl Side for Diesel {
                 let owners =
                     magazines::table.filter(magazines::id.le(last)).select(Magazine::as_select()).load(conn)?;
                 // Unlike a list of keys, a subquery stays prepared on SQLite.
-                let children = if is_sqlite && !matches!(style, FetchStyle::SecondQuery) {
+                let children = if is_sqlite && !matches!(style, FetchStyle::SecondQuery | FetchStyle::Array) {
                     let keys = magazines::table.filter(magazines::id.le(last)).select(magazines::id);
                     articles::table
                         .filter(articles::magazine_id.eq_any(keys))

@@ -5,8 +5,12 @@ use std::sync::Arc;
 use super::guards;
 use super::query::Outputs;
 use super::writer::{Level, Writer};
+use crate::expr::Node;
 use crate::model::Column;
-use crate::plan::{Change, Driver, Expr, Leaf, Query, Select, Step, column, output};
+use crate::plan::walk::substitute;
+use crate::plan::{Change, Driver, Expr, Leaf, Query, Select, Step, column, forms, output};
+use crate::program::{Condition, Slot};
+use crate::types::{Scalar, Type};
 
 /// The column that each of the driver's is compared with or stored in.
 fn destinations(change: &Change, driver: &Driver) -> Vec<Option<Expr>> {
@@ -19,11 +23,39 @@ fn destinations(change: &Change, driver: &Driver) -> Vec<Option<Expr>> {
     (0..scalars.len()).map(|position| driver.key.get(position).cloned().or_else(|| stored_in(position))).collect()
 }
 
+/// A list of one row costs more to plan and to read than the change itself, so the run time also gives that row as the
+/// next argument. This is its position, and the change for it.
+fn of_lone_row(change: &Change) -> Option<(usize, Change)> {
+    let driver = change.driver.as_ref()?;
+    let Query::List { argument, scalars } = &driver.query else { return None };
+    let is_plain = |scalar: &Scalar| scalar.is_integer() || matches!(scalar, Scalar::Text | Scalar::Uuid);
+    if forms::is_converted(*argument) || !scalars.iter().all(is_plain) {
+        return None;
+    }
+    let row = argument + 1;
+    let given = |part: usize, ty: Type| Expr::new(Node::Argument(Slot { argument: row, part }), ty, true);
+    let mut assignments = change.assignments.clone();
+    for (_, value) in &mut assignments {
+        substitute(value, &[driver.alias], &mut |read| match read.leaf() {
+            Some(Leaf::Output(_, part)) => given(*part, read.ty),
+            _ => read.clone(),
+        });
+    }
+    let filter = driver.key.iter().enumerate().map(|(part, key)| key.clone().equals(given(part, key.ty))).collect();
+    Some((row, Change { table: Arc::clone(&change.table), alias: change.alias, assignments, filter, driver: None }))
+}
+
 impl Writer {
     pub(super) fn step(&mut self, step: &Step, read: &[Arc<Column>]) {
         if !step.hazards.is_for_row_checks || self.rules.checks_each_row() {
             let staged = step.staged.as_ref().filter(|_| self.rules.needs_staging(step.hazards));
-            self.change(&guards::change(staged.unwrap_or(&step.direct), read, self.rules));
+            let change = guards::change(staged.unwrap_or(&step.direct), read, self.rules);
+            match of_lone_row(&change) {
+                Some((row, lone)) => {
+                    self.branch(Condition::IsNull(row), |writer| writer.change(&change), |writer| writer.change(&lone));
+                }
+                None => self.change(&change),
+            }
         }
     }
 

@@ -86,7 +86,7 @@ CREATE TABLE vehicles (
 CREATE INDEX accounts_name ON accounts (name);
 CREATE INDEX accounts_status ON accounts (status);
 CREATE INDEX accounts_views ON accounts (views);
-CREATE INDEX accounts_score ON accounts (score);
+CREATE INDEX accounts_score ON accounts (score, id);
 CREATE INDEX accounts_balance ON accounts (balance);
 CREATE INDEX accounts_created_at ON accounts (created_at);
 CREATE INDEX accounts_seen_at ON accounts (seen_at);

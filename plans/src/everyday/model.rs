@@ -34,7 +34,7 @@ pub struct Address {
 }
 
 #[derive(Entity)]
-#[jpql(index(address))]
+#[jpql(index(address), index(score, id))]
 pub struct Account {
     #[jpql(id)]
     pub id: i64,
@@ -46,7 +46,6 @@ pub struct Account {
     pub status: Status,
     #[jpql(index)]
     pub views: i32,
-    #[jpql(index)]
     pub score: Option<f64>,
     #[jpql(precision = 12, scale = 2, index)]
     pub balance: BigDecimal,

@@ -34,6 +34,10 @@ pub(super) fn converted(argument: usize, parts: &[Option<Conversion>]) -> usize 
     argument + (position + 1) * STRIDE
 }
 
+pub fn is_converted(argument: usize) -> bool {
+    argument >= STRIDE
+}
+
 /// The number of `argument` as a column of this type is to hold it.
 pub fn stored_argument(argument: usize, column: Type) -> usize {
     converted(argument, &[column.form().map(|form| Conversion { form, rounding: Rounding::Down })])

@@ -12,7 +12,7 @@ mod recode;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-pub use self::arguments::{resolve, stored_argument};
+pub use self::arguments::{is_converted, resolve, stored_argument};
 pub use self::lookup::field_of;
 pub use self::recode::decoded;
 use super::{Alias, Change, Expr, Join, Leaf, Plan, Query, Retrieval, Select, Table};
