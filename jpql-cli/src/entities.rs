@@ -90,9 +90,7 @@ async fn from_database(arguments: &Arguments) -> Result<(Module, String)> {
     let url = url.context("name what to read: --database URL, --java DIR, or the variable DATABASE_URL")?;
     let mut connection = Connection::open(&url, Access::Read).await?;
     let (mut module, model) = database::read(&mut connection, &arguments.choice, arguments.sample).await?;
-    let complaint = if module.is_too_large_to_validate() {
-        Some("so many entities are not validated here: call `unit().validate`".to_owned())
-    } else {
+    let complaint = {
         let (unit, _progress) = (jpql::Unit::__of_model(Arc::new(model)), report::spinner("Validating"));
         on_backend!(&mut connection, inner => unit.validate(inner).await).err().map(|error| error.to_string())
     };

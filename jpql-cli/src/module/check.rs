@@ -77,7 +77,7 @@ fn contradictions(module: &Module, model: &Model) -> Result<Complaints> {
             }
         }
     }
-    if !complaints.is_empty() || module.is_too_large_to_validate() {
+    if !complaints.is_empty() {
         return Ok(complaints);
     }
     let messages: Vec<String> = match jpql_core::plan::tables::tables(model) {

@@ -20,10 +20,6 @@ pub use self::layout::{quoted, wrapped};
 pub use self::settings::{Settings, Value};
 pub use self::types::{Basic, Type};
 
-/// Working out and validating a unit's tables takes time that grows with the square of their number. Above this many
-/// entities, that is left to the user's own `validate`.
-const MOST_VALIDATED: usize = 2000;
-
 #[derive(Default)]
 pub struct Module {
     /// What it was made from, to end the sentence "Entities of …".
@@ -143,10 +139,6 @@ impl Module {
     pub fn settle(&mut self) -> anyhow::Result<Model> {
         defaults::strip(&mut self.items);
         check::repair(self)
-    }
-
-    pub fn is_too_large_to_validate(&self) -> bool {
-        self.count(Derive::Entity) > MOST_VALIDATED
     }
 
     pub fn count(&self, derive: Derive) -> usize {

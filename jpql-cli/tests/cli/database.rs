@@ -20,7 +20,7 @@ fn sqlite_gives_entities_that_validate_and_find_their_rows() -> QueryResult<()> 
     assert_has(&outcome.errors, &warnings);
     assert_eq!(outcome.errors.matches("warning:").count(), warnings.len(), "{}", outcome.errors);
     assert_has(&outcome.errors, &[r#"features = ["numeric", "chrono", "serde_json", "uuid"]"#]);
-    assert_is_expected("sqlite.rs", &outcome.printed());
+    assert_is_expected("sqlite/model.rs", &outcome.printed());
 
     let conn = &mut SqliteConnection::establish(&path).unwrap();
     unit().validate(conn)?;
@@ -28,7 +28,7 @@ fn sqlite_gives_entities_that_validate_and_find_their_rows() -> QueryResult<()> 
     let artist = "Ada";
     let titles: Vec<String> = query!("SELECT al.title FROM Album al WHERE al.artist.name = :artist").load(conn)?;
     assert_eq!(titles, ["Dawn"]);
-    assert_has(include_str!("../../../README.md"), &["SELECT al.title FROM Album al WHERE al.artist.name = :artist"]);
+    assert_has(include_str!("../../../README.md"), &[include_str!("../expected/sqlite/main.rs")]);
     let dawn =
         query!("SELECT a FROM Album a JOIN a.categories c WHERE c.parent.code = 'pop' AND a.isLive").single(conn)?;
     assert_eq!(dawn.updated_at.unwrap().to_string(), "2024-03-10 09:30:00 UTC");

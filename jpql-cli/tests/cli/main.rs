@@ -18,5 +18,9 @@ mod expected {
     pub mod java;
     pub mod mariadb;
     pub mod postgres;
+    #[path = "sqlite/model.rs"]
     pub mod sqlite;
+    #[allow(dead_code, clippy::duplicate_mod, reason = "the README's program is only compiled")]
+    #[path = "sqlite/main.rs"]
+    mod readme;
 }

@@ -1,5 +1,6 @@
 //! What follows from `on_delete`: for the other foreign keys, and for a DELETE.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::tables::{ForeignKey, Role, TableDefinition};
@@ -9,22 +10,25 @@ use crate::model::{Entity, Reference, Storage, TableName};
 use crate::schema::OnDelete;
 
 /// The tables whose rows the database may delete by itself.
-pub(super) fn cascaded(tables: &[TableDefinition]) -> Vec<Arc<TableName>> {
-    let mut found: Vec<Arc<TableName>> = Vec::new();
+pub(super) fn cascaded(tables: &[TableDefinition]) -> HashSet<Arc<TableName>> {
+    let mut found: HashSet<Arc<TableName>> = HashSet::new();
     loop {
         let deletes = |key: &ForeignKey| match key.role {
             Role::Part => found.contains(&key.table),
             _ => key.on_delete == Some(OnDelete::Cascade),
         };
-        match tables.iter().find(|table| !found.contains(&table.name) && table.foreign_keys.iter().any(deletes)) {
-            Some(table) => found.push(Arc::clone(&table.name)),
-            None => return found,
+        let reached =
+            tables.iter().filter(|table| !found.contains(&table.name) && table.foreign_keys.iter().any(deletes));
+        let reached: Vec<Arc<TableName>> = reached.map(|table| Arc::clone(&table.name)).collect();
+        if reached.is_empty() {
+            return found;
         }
+        found.extend(reached);
     }
 }
 
 /// jpql empties an entity's collections before it deletes the entity. Below a cascade, the foreign keys have to.
-pub(super) fn settle(table: &mut TableDefinition, cascaded: &[Arc<TableName>]) {
+pub(super) fn settle(table: &mut TableDefinition, cascaded: &HashSet<Arc<TableName>>) {
     for key in &mut table.foreign_keys {
         let is_required = |name: &&String| {
             table.primary_key.contains(name)

@@ -1,5 +1,6 @@
 //! The tables that a set of entities needs: what DDL creates and what validation looks for.
 
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::actions;
@@ -71,6 +72,7 @@ impl ForeignKey {
 struct Tables<'a> {
     model: &'a Model,
     list: Vec<TableDefinition>,
+    positions: HashMap<Arc<TableName>, usize>,
     declared: Vec<(Arc<TableName>, DeclaredIndex)>,
     /// Each collection whose rows have no foreign key to their owner: a column of those, and the owner's entity.
     loose: Vec<(Arc<Column>, DefinitionId)>,
@@ -88,7 +90,8 @@ fn literal(tag: &Tag) -> String {
 }
 
 pub fn tables(model: &Model) -> Result<Vec<TableDefinition>, Gap> {
-    let mut tables = Tables { model, list: Vec::new(), declared: Vec::new(), loose: Vec::new() };
+    let mut tables =
+        Tables { model, list: Vec::new(), positions: HashMap::new(), declared: Vec::new(), loose: Vec::new() };
     let mut classes = Vec::new();
     for (id, _) in model.definitions().filter(|(_, definition)| definition.is_entity()) {
         classes.push(Arc::clone(&model.entity(id)?.class));
@@ -97,12 +100,11 @@ pub fn tables(model: &Model) -> Result<Vec<TableDefinition>, Gap> {
     for class in classes.iter().filter(|class| !class.is_abstract || class.strategy != Strategy::TablePerClass) {
         tables.class(class)?;
     }
-    let mut seen = Vec::new();
+    let mut seen = HashSet::new();
     for (path, attribute) in classes.iter().flat_map(|class| class.fields.leaves()) {
         if let AttributeKind::Collection(collection) = &attribute.kind
-            && !seen.contains(&(collection.owner, path.clone()))
+            && seen.insert((collection.owner, path))
         {
-            seen.push((collection.owner, path));
             tables.collection(collection.owner, &model.rows(collection)?)?;
         }
     }
@@ -206,7 +208,7 @@ impl TableDefinition {
 
 impl Tables<'_> {
     fn table(&mut self, name: &Arc<TableName>, label: &str) -> &mut TableDefinition {
-        let position = self.list.iter().position(|table| table.name == *name).unwrap_or_else(|| {
+        let position = *self.positions.entry(Arc::clone(name)).or_insert_with(|| {
             self.list.push(TableDefinition {
                 name: Arc::clone(name),
                 label: label.to_owned(),
