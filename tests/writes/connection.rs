@@ -1,12 +1,14 @@
 //! One type for every kind of connection, so that the tests are compiled once. An async one blocks on each call.
 
+use std::cell::Cell;
 use std::sync::LazyLock;
 
 use diesel::connection::SimpleConnection;
+use diesel::result::{DatabaseErrorKind, Error};
 use diesel::{ConnectionResult, QueryResult};
 use diesel_async::SimpleAsyncConnection;
 use diesel_async::sync_connection_wrapper::SyncConnectionWrapper;
-use jpql::{Entity, Mutation, Persistent, Select};
+use jpql::{DynamicQuery, Entity, Mutation, Persistent, Select};
 pub use jpql_conformance::database::{Backend, Database};
 pub use jpql_conformance::session::Target;
 
@@ -142,6 +144,28 @@ impl Conn {
 
     pub fn execute(&mut self, query: Mutation) -> QueryResult<usize> {
         on!(self, |conn| query.execute(conn))
+    }
+
+    /// Runs the statements in `retry`, whose first `spoiled` tries meet a conflict at their end. Gives the rows changed.
+    pub fn retry(&mut self, statements: &[DynamicQuery], spoiled: usize) -> QueryResult<usize> {
+        let tries = &Cell::new(0);
+        let ending = |changed: usize| match tries.replace(tries.get() + 1) < spoiled {
+            true => Err(Error::DatabaseError(DatabaseErrorKind::SerializationFailure, Box::new(String::new()))),
+            false => Ok(changed),
+        };
+        on!(
+            self,
+            |conn| jpql::retry(conn, |conn| {
+                ending(statements.iter().map(|each| each.clone().execute(conn)).sum::<QueryResult<usize>>()?)
+            }),
+            jpql::retry_async(conn, async |conn| {
+                let mut changed = 0;
+                for statement in statements {
+                    changed += statement.clone().execute(conn).await?;
+                }
+                ending(changed)
+            })
+        )
     }
 
     pub fn insert_all<P: Persistent>(&mut self, entities: &[P]) -> QueryResult<Vec<<P::Entity as Entity>::Key>> {

@@ -38,6 +38,8 @@ pub struct Part {
     #[jpql(length = 12)]
     pub name: String,
     pub price: BigDecimal,
+    #[jpql(stored_as = unix_millis)]
+    pub made: Option<NaiveDateTime>,
     #[jpql(embedded)]
     pub size: Size,
     #[jpql(embedded, prefix = "packed_")]
@@ -64,7 +66,7 @@ pub struct Tag {
 
 #[derive(Entity, Debug, Clone, Default)]
 pub struct Kit {
-    #[jpql(id, generated)]
+    #[jpql(id, generated, sequence = "kit_seq", increment = 3)]
     pub id: i64,
     #[jpql(version)]
     pub version: i32,
@@ -116,6 +118,8 @@ pub struct Hook {
     pub name: String,
     #[jpql(collection_table, order_column)]
     pub loads: Many<i32>,
+    #[jpql(join_table, map_key = id)]
+    pub hanging: ManyMap<i32, Part>,
 }
 
 #[derive(Embeddable, Debug, Clone)]

@@ -103,7 +103,12 @@ impl Generator {
             }
             (6, Int) => small(format!("LENGTH({})", of(Text).text)),
             (7, Int) if self.random.percent(50) => small(format!("LOCATE({}, {})", of(Text).text, of(Text).text)),
-            (7, Int) => small(format!("LOCATE({}, {}, {})", of(Text).text, of(Text).text, self.position(scope))),
+            (7, Int) => {
+                let text = format!("LOCATE({}, {}, ", of(Text).text, of(Text).text);
+                let start = self.position(scope);
+                // An empty string is found at any start.
+                Term::new(format!("{text}{})", start.text), ty, start.bound.max(3000.0))
+            }
             (8, Int) => small(format!("SIZE({})", self.collection(scope)?.0)),
             (9, Int) => small(format!("SIGN({})", number().text)),
             (10, Int) => {
@@ -127,16 +132,16 @@ impl Generator {
     }
 
     /// A position or a length in a string.
-    fn position(&self, scope: &Scope) -> String {
+    fn position(&self, scope: &Scope) -> Term {
         match self.random.below(4) {
-            0 => self.parameter("i32", self.argument(Int, 0)),
-            1 => self.value(scope, Int, 0).text,
-            _ => self.literal(Int).text,
+            0 => Term::new(self.parameter("i32", self.argument(Int, 0)), Int, 800.0),
+            1 => self.value(scope, Int, 0),
+            _ => self.literal(Int),
         }
     }
 
     fn string_function(&self, scope: &Scope, depth: usize) -> String {
-        let text = || self.narrower(scope, Text, depth).text;
+        let (text, position) = (|| self.narrower(scope, Text, depth).text, || self.position(scope).text);
         match self.random.below(12) {
             11 => {
                 let number = self.value(scope, self.random.one_of([Int, Long, Bool]), depth).text;
@@ -147,9 +152,9 @@ impl Generator {
             }
             0 => format!("CONCAT({}, {})", text(), text()),
             1 => format!("({} || {} || {})", text(), self.parameter("string", self.argument(Text, 0)), text()),
-            2 => format!("SUBSTRING({}, {})", text(), self.position(scope)),
-            3 => format!("SUBSTRING({}, {}, {})", text(), self.position(scope), self.position(scope)),
-            4 => format!("{}({}, {})", self.random.one_of(["LEFT", "RIGHT"]), text(), self.position(scope)),
+            2 => format!("SUBSTRING({}, {})", text(), position()),
+            3 => format!("SUBSTRING({}, {}, {})", text(), position(), position()),
+            4 => format!("{}({}, {})", self.random.one_of(["LEFT", "RIGHT"]), text(), position()),
             5 => format!("REPLACE({}, {}, {})", text(), text(), text()),
             6 => format!("TRIM({})", text()),
             7 => {

@@ -60,6 +60,7 @@ impl Comparison {
         let then = statement.then.as_ref().map(|then| self.unit.query(then)).transpose()?;
         let mut results: Vec<(&str, Vec<String>)> = Vec::new();
         let mut has_rows = false;
+        let sql = || format!("\nSQL for SQLite: {}", query.sql::<diesel::sqlite::Sqlite>());
         for (backend, session) in &mut self.sessions {
             let result = match &then {
                 None => session.reading(|link| {
@@ -83,13 +84,13 @@ impl Comparison {
                     ))
                 }),
             };
-            let (count, lines) = result.map_err(|error| format!("{}: {error}", backend.name()))?;
+            let (count, lines) = result.map_err(|error| format!("{}: {error}{}", backend.name(), sql()))?;
             has_rows |= count > 0;
             results.push((backend.name(), lines));
         }
         self.with_rows += usize::from(has_rows);
         let Some(difference) = difference(&results) else { return Ok(()) };
-        Err(format!("{difference}\nSQL for SQLite: {}", query.sql::<diesel::sqlite::Sqlite>()).into())
+        Err((difference + &sql()).into())
     }
 }
 

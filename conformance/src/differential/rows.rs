@@ -21,11 +21,11 @@ impl Generator {
         let subject = row(parts.iter().map(|part| part.text.clone()));
         let other = || row(parts.iter().map(|part| self.comparand(scope, part, 0)));
         let types: Vec<Type> = parts.iter().map(|part| part.ty).collect();
+        // MariaDB refuses a subquery in the row together with a group's value, or with some correlated ones after IN.
+        let has_subquery = ["SELECT", "SIZE", "EMPTY", "MEMBER"].iter().any(|word| subject.contains(word));
         match self.random.below(5) {
             0 => format!("{subject} {}IN ({}, {})", self.not(), other(), other()),
-            1 | 2 => {
-                // MariaDB refuses a subquery in the row together with some correlated ones after IN.
-                let has_subquery = ["SELECT", "SIZE", "EMPTY", "MEMBER"].iter().any(|word| subject.contains(word));
+            1 | 2 if !has_subquery || scope.own_values.is_empty() => {
                 let outer = Some(scope).filter(|_| self.random.percent(50) && !has_subquery);
                 let query = self.select(outer, None, &types, 0);
                 format!("{subject} {}IN ({})", self.not(), query.text)

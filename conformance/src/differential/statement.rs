@@ -46,7 +46,7 @@ pub fn generate(seed: u64) -> Generated {
     Generated { repeated_element, ..finished(&generator, query, ordered, then) }
 }
 
-/// Every third seed also has an INSERT, a statement with RETURNING or a query that locks.
+/// Every third seed also has an INSERT, an UPDATE VERSIONED, a statement with RETURNING or a query that locks.
 pub fn generate_write(seed: u64) -> Option<Generated> {
     let generator = seed.is_multiple_of(3).then(|| Generator::new(!seed))?;
     let (query, entity) = generator.write(generator.random.one_of([0, 0, 1, 1, 2]));

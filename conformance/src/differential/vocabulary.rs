@@ -74,6 +74,7 @@ pub const ENTITIES: &[Entity] = entities! {
         ("magazine", One("Magazine")), ("articles", Many("Article")), ("profile", One("Profile")),
         ("nicknames", Elements(Text)),
     ]
+    Revision [ID, ("title", TEXT), ("published", BOOL), ("magazine", One("Magazine"))]
     Profile [ID, ("bio", TEXT), ("followers", INT), ("author", One("Author"))]
     Department [
         ID, ("name", TEXT), ("budget", Basic(Long, 1e11)), ("employees", Many("Employee")), ("roles", Many("Employee")),

@@ -20,6 +20,9 @@ const INSERTED: [&str; 10] = [
     "BankPayment",
 ];
 
+/// The vocabulary has all of their required fields.
+const WRITTEN_OUT: [&str; 7] = ["Movie", "Product", "Article", "Revision", "Magazine", "CardPayment", "BankPayment"];
+
 /// The required fields that the vocabulary lacks.
 fn further_fields(entity: &Entity) -> &'static [&'static str] {
     match entity.parent.unwrap_or(entity.name) {
@@ -36,12 +39,21 @@ fn scope_of(variable: &str, entity: &'static Entity, navigates: bool) -> Scope {
 impl Generator {
     /// A statement, and the entity that it is on.
     pub fn write(&self, depth: usize) -> (String, &'static Entity) {
-        let (variable, kind) = (self.name("v"), self.random.below(8));
-        let entity = if kind < 4 { Entity::named(self.random.one_of(INSERTED)) } else { self.entity() };
+        let (variable, kind) = (self.name("v"), self.random.below(11));
+        let entity = match kind {
+            0..4 => Entity::named(self.random.one_of(INSERTED)),
+            8 => Entity::named("Revision"),
+            9 | 10 => Entity::named(self.random.one_of(WRITTEN_OUT)),
+            _ => self.entity(),
+        };
+        let returning =
+            || if self.random.percent(50) { self.returning(entity, &variable, depth) } else { String::new() };
         let text = match kind {
             0 | 1 => self.insert(entity, &variable, depth),
             2 | 3 => self.insert(entity, &variable, depth) + &self.returning(entity, &variable, depth),
-            4..7 => self.mutation(entity, &variable, depth) + &self.returning(entity, &variable, depth),
+            4..=6 => self.mutation(entity, &variable, depth) + &self.returning(entity, &variable, depth),
+            8 => self.mutation(entity, &variable, depth).replacen("UPDATE", "UPDATE VERSIONED", 1) + &returning(),
+            9 | 10 => self.insert_values(entity, &variable, depth) + &returning(),
             _ => {
                 let filter = self.predicate(&scope_of(&variable, entity, true), depth);
                 let lock =
@@ -111,12 +123,42 @@ impl Generator {
         let further = further_fields(entity).iter().map(|name| (*name, format!("{source}.{name}")));
         let (fields, values): (Vec<&str>, Vec<String>) = entity.members().filter_map(value).chain(further).unzip();
         let (name, filter) = (entity.name, self.predicate(&scope_of(&source, entity, true), depth));
+        let conflict = if has_conflict { self.conflict(entity, variable, depth) } else { String::new() };
+        let (fields, values) = (fields.join(", "), values.join(", "));
+        format!(
+            "INSERT INTO {name} {variable} ({fields}) SELECT {values} FROM {name} {source} WHERE {filter} ORDER BY {source}.id{conflict}"
+        )
+    }
+
+    /// With ON CONFLICT, a key may be taken, or come twice.
+    fn insert_values(&self, entity: &'static Entity, variable: &str, depth: usize) -> String {
+        let has_conflict = self.random.percent(65);
+        let fields: Vec<(&str, Member)> =
+            entity.members().filter(|(_, member)| matches!(member, Member::Basic(..) | Member::One(_))).collect();
+        let value = |row: usize, (name, member): &(&str, Member)| match *member {
+            // The key of a sibling class's row would be an error.
+            _ if *name == "id" && has_conflict && entity.parent.is_some() => self.random.one_of([100, 101]).to_string(),
+            _ if *name == "id" && has_conflict => self.random.one_of([1, 2, 3, 100, 101]).to_string(),
+            _ if *name == "id" => (100 + row).to_string(),
+            Member::One(target) => self.parameter(&format!("entity:{target}"), 1.into()),
+            Member::Basic(ty, _) if self.random.percent(30) => self.parameter(ty.corpus_name(), self.argument(ty, 0)),
+            Member::Basic(ty, _) if ty.is_number() => self.literal(ty).text,
+            Member::Basic(ty, _) => self.stored_value(&Scope::default(), ty, &self.literal(ty).text, depth),
+            _ => String::new(),
+        };
+        let row = |row: usize| format!("({})", Vec::from_iter(fields.iter().map(|field| value(row, field))).join(", "));
+        let rows = Vec::from_iter((0..=self.random.below(3)).map(row)).join(", ");
+        let names = Vec::from_iter(fields.iter().map(|(name, _)| *name)).join(", ");
+        let conflict = if has_conflict { self.conflict(entity, variable, depth) } else { String::new() };
+        format!("INSERT INTO {} {variable} ({names}) VALUES {rows}{conflict}", entity.name)
+    }
+
+    fn conflict(&self, entity: &'static Entity, variable: &str, depth: usize) -> String {
         let excluded = entity.members().filter_map(|(name, member)| match member {
             Member::Basic(ty, bound) => Some(Term::new(format!("excluded.{name}"), ty, bound + 104.0)),
             _ => None,
         });
-        let conflict = match self.assignments(entity, variable, excluded.collect(), depth) {
-            _ if !has_conflict => String::new(),
+        match self.assignments(entity, variable, excluded.collect(), depth) {
             none if none.is_empty() => format!(" ON CONFLICT{} DO NOTHING", self.random.maybe(70, " (id)")),
             assignments => {
                 let filter = self.random.percent(30).then(|| self.predicate(&scope_of(variable, entity, false), 0));
@@ -125,11 +167,7 @@ impl Generator {
                     filter.map_or_else(String::new, |filter| format!(" WHERE {filter}"))
                 )
             }
-        };
-        let (fields, values) = (fields.join(", "), values.join(", "));
-        format!(
-            "INSERT INTO {name} {variable} ({fields}) SELECT {values} FROM {name} {source} WHERE {filter} ORDER BY {source}.id{conflict}"
-        )
+        }
     }
 
     /// Paths and no arithmetic, since the new values may lie beyond the vocabulary's bounds.

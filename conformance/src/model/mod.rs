@@ -2,9 +2,11 @@
 
 mod constructors;
 mod entities;
+mod revision;
 
 pub use constructors::*;
 pub use entities::*;
+pub use revision::Revision;
 
 /// Calls a macro with every entity and the type that a query returns for it.
 macro_rules! with_entities {
@@ -14,7 +16,7 @@ macro_rules! with_entities {
             Department: Department, Employee: AnyEmployee, Exempt: Exempt, Contractor: Contractor, Intern: Intern,
             Phone: Phone, Customer: Customer, Order: Order, LineItem: LineItem, Product: Product,
             Warehouse: Warehouse, Payment: AnyPayment, CardPayment: CardPayment, BankPayment: BankPayment,
-            CreditCard: CreditCard, VideoStore: VideoStore, Movie: Movie, Sample: Sample
+            CreditCard: CreditCard, VideoStore: VideoStore, Movie: Movie, Sample: Sample, Revision: Revision
         }
     };
 }

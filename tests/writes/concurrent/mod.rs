@@ -1,20 +1,29 @@
 //! Random writes from several connections at once, under each inheritance strategy. The order of the calls is open, so
 //! each scenario holds the end state against what the callers were told.
 
+mod newcomers;
+mod shares;
 mod strategies;
 mod team;
 
 use std::collections::BTreeMap;
 
-use self::strategies::{STRATEGIES, Strategy, Tool};
+use self::strategies::{ADDITIONS, EDITS, STRATEGIES, Strategy, Tool};
 use self::team::{Fate, Team, WORKERS, turns};
 use crate::Outcome;
 use crate::connection::Target;
 
 type Scenario = fn(&Team, &dyn Strategy) -> Outcome;
 
-const EACH_STRATEGY: [(&str, Scenario); 4] =
-    [("transfers", transfers), ("increments", increments), ("races", races), ("own rows", own_rows)];
+const EACH_STRATEGY: [(&str, Scenario); 7] = [
+    ("transfers", transfers),
+    ("increments", increments),
+    ("races", races),
+    ("own rows", own_rows),
+    ("newcomers", newcomers::one_key_for_all),
+    ("links", shares::links),
+    ("queue", shares::queue),
+];
 
 /// `JPQL_OPERATIONS` is shared out among these.
 const SCENARIOS: usize = STRATEGIES.len() * EACH_STRATEGY.len();
@@ -60,16 +69,23 @@ fn assert_some_stored<'a, T: 'a>(mut fates: impl Iterator<Item = &'a Fate<T>>) {
 /// Amounts move between tools, by queries and by versioned updates. The total is constant, and each has its own share.
 fn transfers(team: &Team, strategy: &dyn Strategy) -> Outcome {
     let keys = stock(team, strategy, 6, 100)?;
+    let addition = strategy.unit().query("UPDATE VERSIONED Tool t SET t.amount = t.amount + ?1 WHERE t.id = ?2")?;
     let moves = team.work(|worker| {
         // In the order of their keys, so that PostgreSQL need not wait a second to find a deadlock.
         let low = worker.random.below(keys.len() - 1);
         let (from, to) = (keys[low], keys[low + 1 + worker.random.below(keys.len() - 1 - low)]);
         let (amount, by_query) = (worker.random.one_of([-7, -2, 1, 8]), [0, 1].map(|_| worker.random.percent(50)));
+        let (halves, adding, editing) =
+            ([(from, -amount), (to, amount)], worker.random.one_of(ADDITIONS), worker.random.one_of(EDITS));
+        if worker.random.percent(25) {
+            let fate = worker.retrying(&halves.map(|(key, amount)| addition.clone().bind(1, amount).bind(2, key)))?;
+            return Ok((from, to, amount, fate));
+        }
         let fate = worker.transaction(worker.random.percent(70), |conn| {
-            for ((key, amount), by_query) in [(from, -amount), (to, amount)].into_iter().zip(by_query) {
+            for ((key, amount), by_query) in halves.into_iter().zip(by_query) {
                 match by_query {
-                    true => assert_eq!(strategy.add(conn, &[key], amount)?, 1),
-                    false => strategy.edit(conn, key, &|tool| tool.amount += amount)?,
+                    true => assert_eq!(strategy.add(conn, &[key], amount, adding)?, 1),
+                    false => strategy.edit(conn, key, editing, &|tool| tool.amount += amount)?,
                 }
             }
             Ok(())
@@ -92,15 +108,16 @@ fn increments(team: &Team, strategy: &dyn Strategy) -> Outcome {
     let keys = stock(team, strategy, 3, 0)?;
     let writes = team.work(|worker| {
         let (mark, key) = (worker.mark(), keys[worker.random.below(keys.len())]);
+        let (adding, editing) = (worker.random.one_of(ADDITIONS), worker.random.one_of(EDITS));
         Ok(match worker.random.below(3) {
-            0 => (keys.clone(), None, worker.somehow(|conn| strategy.add(conn, &keys, 1))?),
+            0 => (keys.clone(), None, worker.somehow(|conn| strategy.add(conn, &keys, 1, adding))?),
             1 => (keys[1..].to_vec(), None, worker.somehow(|conn| strategy.add_to_drills(conn))?),
             _ => {
                 let append = |tool: &mut Tool| {
                     tool.amount += 1;
                     tool.notes.push(mark.clone());
                 };
-                let fate = worker.somehow(|conn| strategy.edit(conn, key, &append).map(|()| 1))?;
+                let fate = worker.somehow(|conn| strategy.edit(conn, key, editing, &append).map(|()| 1))?;
                 (vec![key], Some(mark), fate)
             }
         })
@@ -162,7 +179,10 @@ fn own_rows(team: &Team, strategy: &dyn Strategy) -> Outcome {
             Tool { id, notes: vec![name.clone(), "new".to_owned()], name, ..Tool::of_class(worker.random.below(3)) }
         };
         let mut tools: Vec<Tool> = (0..=worker.random.below(8)).map(tool).collect();
-        let fate = worker.somehow(|conn| strategy.insert_all(conn, &tools))?;
+        let fate = worker.somehow(|conn| match &tools[..] {
+            [only] => strategy.insert_returning(conn, only).map(|key| vec![key]),
+            all => strategy.insert_all(conn, all),
+        })?;
         // For each tool, the states in which it may be at the end.
         let Fate::Stored(keys) = fate else {
             let states = |tool: Tool| [None].into_iter().chain((fate == Fate::Unknown).then_some(Some(tool))).collect();

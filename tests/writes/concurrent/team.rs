@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use diesel::QueryResult;
 use diesel::result::Error;
-use jpql::ErrorKind;
+use jpql::{DynamicQuery, ErrorKind};
 use jpql_conformance::differential::random::Random;
 
 use crate::connection::{Backend, Conn, Database, Target};
@@ -153,8 +153,7 @@ impl Worker<'_> {
         calls: impl FnOnce(&mut Conn) -> QueryResult<T>,
     ) -> Outcome<Fate<T>> {
         let is_cluster = self.team.is_cluster();
-        let ready = if is_cluster { self.conn.sql("SET SESSION TRANSACTION READ WRITE") } else { Ok(()) };
-        if let Err(error) = ready.and_then(|()| self.conn.begin()) {
+        if let Err(error) = self.allow_writes().and_then(|()| self.conn.begin()) {
             return self.after::<T>(error).map(|_| Fate::NotStored);
         }
         match if is_cluster { guarded(&mut self.conn, calls) } else { calls(&mut self.conn) } {
@@ -169,6 +168,18 @@ impl Worker<'_> {
                 error.map_or(Ok(()), |error| self.after::<T>(error).map(drop)).map(|()| Fate::NotStored)
             }
         }
+    }
+
+    /// Leaves conflicts, and the guard that a cluster needs, to `retry`.
+    pub fn retrying(&mut self, statements: &[DynamicQuery]) -> Outcome<Fate<()>> {
+        let spoiled = usize::from(self.random.percent(20));
+        let outcome = self.allow_writes().and_then(|()| self.conn.retry(statements, spoiled));
+        outcome.map(|_| Fate::Stored(())).or_else(|error| self.after(error))
+    }
+
+    /// `guarded` has left the session read-only.
+    fn allow_writes(&mut self) -> QueryResult<()> {
+        if self.team.is_cluster() { self.conn.sql("SET SESSION TRANSACTION READ WRITE") } else { Ok(()) }
     }
 
     /// Alone, committed or rolled back, by chance.

@@ -147,7 +147,10 @@ fn execute(run: &mut Run, (query, call): (DynamicQuery, String), expected: Expec
     }
     let Expected { result, world, may_fail } = expected;
     if query.columns().is_empty() {
-        let found = on!(&mut run.conn, |conn| query.execute(conn));
+        let found = match !run.is_in_transaction() && run.random.percent(30) {
+            true => run.conn.retry(&[query], run.random.below(2)),
+            false => on!(&mut run.conn, |conn| query.execute(conn)),
+        };
         return run.judge(call, found, Expected { result: result.map(|rows| rows.len()), world, may_fail });
     }
     let sorted = |mut amounts: Vec<i32>| {
@@ -166,13 +169,19 @@ pub fn update<S: Subject>(run: &mut Run) -> Outcome {
     let mut items: Vec<String> = assignments.iter().map(|(path, value)| format!("e.{path} = {}", value.0)).collect();
     let turn = run.random.below(items.len());
     items.rotate_left(turn);
-    let query = scope.query::<S>(&format!("UPDATE {} e SET {}{filter}", entity_name(scope.class), items.join(", ")))?;
+    let is_versioned =
+        scope.numbers.contains(&"version") && !assignments.contains_key("version") && run.random.percent(30);
+    let verb = if is_versioned { "UPDATE VERSIONED" } else { "UPDATE" };
+    let query = scope.query::<S>(&format!("{verb} {} e SET {}{filter}", entity_name(scope.class), items.join(", ")))?;
 
     let mut expected = run.expect(|world| {
         let mut amounts = Vec::new();
         for row in &rows {
             let mut changed = row.clone();
             assignments.iter().for_each(|(path, value)| changed.set(path, value.1(row, &run.world)));
+            if is_versioned {
+                changed.set("version", Cell::Number(number(row, "version") + 1));
+            }
             amounts.push(number(&changed, "amount"));
             world.replace(changed)?;
         }

@@ -67,7 +67,7 @@ pub fn insert<S: Subject>(run: &mut Run) -> Outcome {
     inserting(run, &entities, |conn| Ok(vec![on!(conn, |conn| jpql::insert(conn, entity))?.number()]))
 }
 
-pub fn insert_returning<S: Subject + jpql::__private::Decode>(run: &mut Run) -> Outcome {
+pub fn insert_returning<S: Subject>(run: &mut Run) -> Outcome {
     let entities = newcomers::<S>(run, 1);
     let [entity] = &entities[..] else { return Ok(()) };
     inserting(run, &entities, |conn| {

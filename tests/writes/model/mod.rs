@@ -18,7 +18,7 @@ use crate::entities::*;
 use crate::{Outcome, setting};
 
 /// Each with its name and its weight.
-fn operations<S: Subject + jpql::__private::Decode>() -> Vec<Operation> {
+fn operations<S: Subject>() -> Vec<Operation> {
     let mut operations: Vec<Operation> = vec![
         ("insert", 4, calls::insert::<S>),
         ("insert_all", 3, calls::insert_all::<S>),

@@ -8,6 +8,7 @@ use super::subjects::{Modelled, Subject};
 use super::values::{Numbered, Value};
 use super::world::{Cell, Key, Refusal, Row, Rule, World};
 use crate::Outcome;
+use crate::connection::Backend;
 use crate::entities::{Kit, Part, Reading, Shelf};
 
 fn upserted(world: &mut World, row: &Row) -> Result<Key, Refusal> {
@@ -30,7 +31,10 @@ pub fn upsert<S: Subject>(run: &mut Run) -> Outcome {
         // Of two mistakes either may be reported, so only a lone entity may be stale.
         let is_fit = stored.is_none_or(|it| it.class() == row.class() && (count == 1 || it.version() == row.version()));
         let is_repeated = entities.iter().map(S::row).any(|it| it.key == row.key && it.version().is_some());
-        entities.extend((is_fit && !is_repeated && !(S::HAS_GENERATED_KEY && row.key == 0)).then_some(entity));
+        // A given key does not move MariaDB's sequence, which would later come to it.
+        let is_ahead = stored.is_none() && S::root() == Kit::root() && run.backend == Backend::Mariadb;
+        entities
+            .extend((is_fit && !is_ahead && !is_repeated && !(S::HAS_GENERATED_KEY && row.key == 0)).then_some(entity));
     }
     let rows: Vec<Row> = entities.iter().map(S::row).collect();
     let may_fail = rows.iter().any(|row| row.repeats() || row.refers_to(row));

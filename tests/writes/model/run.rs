@@ -53,7 +53,7 @@ pub struct Run {
     /// Sees only what has been committed.
     observer: Conn,
     _database: Database,
-    backend: Backend,
+    pub backend: Backend,
     has_foreign_keys: bool,
     pub random: Random,
     pub world: World,
@@ -214,6 +214,10 @@ impl Run {
         Ok(())
     }
 
+    pub fn is_in_transaction(&self) -> bool {
+        !self.savepoints.is_empty()
+    }
+
     pub fn begin(&mut self) -> Outcome {
         if self.savepoints.len() < 3 {
             self.note(String::new(), false);
@@ -241,7 +245,7 @@ impl Run {
     }
 
     fn reader(&mut self) -> &mut Conn {
-        if self.savepoints.is_empty() { &mut self.observer } else { &mut self.conn }
+        if self.is_in_transaction() { &mut self.conn } else { &mut self.observer }
     }
 
     fn compare_all(&mut self) -> Outcome {

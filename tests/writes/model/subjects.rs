@@ -63,7 +63,7 @@ macro_rules! modelled {
             fn row(&self) -> Row {
                 let $this = self;
                 let mut row = $row;
-                let field = |rule: Rule, cell| Field { rule, cell, level: row.lineage.len() };
+                let field = |rule: Rule, cell| Field { rule, cell: rule.stored(cell), level: row.lineage.len() };
                 let fields = [$((stringify!($field), field($rule, self.$field.cell()))),*];
                 row.fields.extend(fields);
                 row.lineage.push(type_name::<Self>());
@@ -74,7 +74,7 @@ macro_rules! modelled {
 }
 
 modelled!(Part(id) {
-    amount: Plain, name: Plain, price: Plain, size: Plain, packed: Plain, home: Plain,
+    amount: Plain, name: Plain, price: Plain, made: Plain, size: Plain, packed: Plain, home: Plain,
     tag: Inverse("part"), kits: Inverse("members"),
 });
 modelled!(Tag(id) { amount: Plain, name: Plain, part: Unique, words: Bag });
@@ -83,7 +83,7 @@ modelled!(Kit(id) {
     queue: OrderedClaim, residents: Inverse("home"),
 });
 modelled!(Shelf(aisle, level) { amount: Plain, name: Plain, above: Plain, stock: Claim, counts: Set, places: Set });
-modelled!(Hook(shelf, position) { amount: Plain, name: Plain, loads: List });
+modelled!(Hook(shelf, position) { amount: Plain, name: Plain, loads: List, hanging: SelfKeyed });
 modelled!(Case(code) {
     version: Version, amount: Plain, name: Unique, roles: Set, spares: Set, inlays: Set, pockets: Claim,
 });
@@ -109,7 +109,7 @@ subjects! {
     );
     Shelf, generated = false,
         jpql!("SELECT DISTINCT e FROM Shelf e LEFT JOIN FETCH e.stock LEFT JOIN FETCH e.counts LEFT JOIN FETCH e.places");
-    Hook, generated = false, jpql!("SELECT DISTINCT e FROM Hook e LEFT JOIN FETCH e.loads");
+    Hook, generated = false, jpql!("SELECT DISTINCT e FROM Hook e LEFT JOIN FETCH e.loads LEFT JOIN FETCH e.hanging");
     Case, generated = false, jpql!(
         "SELECT DISTINCT e FROM Case e LEFT JOIN FETCH e.roles LEFT JOIN FETCH e.spares LEFT JOIN FETCH e.inlays
          LEFT JOIN FETCH e.pockets"

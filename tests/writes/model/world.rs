@@ -38,6 +38,8 @@ pub enum Rule {
     List,
     /// No element, or no key of a map, repeats.
     Set,
+    /// A map whose keys are a field of its values, so only those are stored.
+    SelfKeyed,
     /// A set in a join column: an element has one owner, the last to write it.
     Claim,
     OrderedClaim,
@@ -78,10 +80,20 @@ impl Rule {
         matches!(self, Self::Claim | Self::OrderedClaim)
     }
 
+    pub fn stored(self, cell: Cell) -> Cell {
+        match cell {
+            Cell::Items(entries) if self == Self::SelfKeyed => {
+                Cell::Items(entries.iter().filter_map(|entry| entry.part("value")).cloned().collect())
+            }
+            cell => cell,
+        }
+    }
+
     /// Whether a collection under this rule cannot hold both.
     pub fn clash(self, one: &Cell, other: &Cell) -> bool {
         let same = |part: &str| one.part(part).is_some() && one.part(part) == other.part(part);
-        !matches!(self, Self::Bag | Self::List) && (one == other || same("key") || self.is_claim() && same("value"))
+        !matches!(self, Self::Bag | Self::List)
+            && (one == other || same("key") || (self.is_claim() || self == Self::SelfKeyed) && same("value"))
     }
 }
 
