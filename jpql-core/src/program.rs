@@ -127,6 +127,8 @@ pub enum Condition {
     /// An argument that the query gives no type is a string.
     IsText(usize),
     IsEmpty(usize),
+    /// The list had items, but none that the type of its subject can hold.
+    HasOnlyMisfits(usize),
     /// The list's items can be bound only through their own `ToSql`.
     HasCustomItems(usize),
     /// The list has few enough items, and at least one, to give each a placeholder.
@@ -305,6 +307,7 @@ impl Condition {
             Self::IsNull(argument)
             | Self::IsText(argument)
             | Self::IsEmpty(argument)
+            | Self::HasOnlyMisfits(argument)
             | Self::HasCustomItems(argument)
             | Self::HasFewSpellings(argument, _)
             | Self::HasStart(argument)
@@ -405,6 +408,7 @@ wire_enum!(Condition {
     'c' Counting, 'p' Paging, 'l' Limited, 'n' IsNull(argument), 'd' Decided(decision, verdict), 't' IsText(argument),
     'e' IsEmpty(argument), 'u' HasCustomItems(argument), 's' IsShort(argument, spreading),
     'f' HasFewSpellings(argument, case), 'b' HasStart(argument), 'r' HasRareItems(argument),
+    'm' HasOnlyMisfits(argument),
 });
 wire_enum!(Bind {
     'v' Value { slot, scalar }, 's' Stored { slot, scalar, scale, stored_as }, 'r' RowCount(argument), 'z' PageEnd,

@@ -23,8 +23,11 @@ impl Datum<'static> {
         match self {
             Self::List(items) => {
                 // What the column cannot hold equals none of its values.
+                let had_items = !items.is_empty();
                 let items = items.into_iter().map(|item| item.compared_as(scalar));
-                Self::List(items.filter(|item| !matches!(item, Self::Typed(..))).collect())
+                let fitting: Vec<Self> = items.filter(|item| !matches!(item, Self::Typed(..))).collect();
+                // Typed, to tell it from an empty list, which even NULL is known not to be in.
+                if had_items && fitting.is_empty() { typed(scalar, Self::List(fitting)) } else { Self::List(fitting) }
             }
             Self::Int(number) if scalar.is_floating() => Self::Float(number as f64),
             Self::Int(number) if scalar < Scalar::Long && i32::try_from(number).is_err() => typed(Scalar::Long, self),
@@ -44,6 +47,16 @@ impl Datum<'static> {
                 typed(Scalar::Timestamp, Self::Timestamp(Timestamp { date, time }, fraction))
             }
             same => same,
+        }
+    }
+}
+
+impl Datum<'_> {
+    /// For a list that [`Datum::compared_as`] has left without items, the empty list to bind.
+    pub fn misfits(&self) -> Option<&Self> {
+        match self {
+            Self::Typed(_, list) if matches!(**list, Self::List(_)) => Some(list),
+            _ => None,
         }
     }
 }

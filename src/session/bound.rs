@@ -119,6 +119,7 @@ impl<'a> Bound<'a> {
             }
             Bind::Array { slot, scalar } => {
                 let list = argument(slot.argument);
+                let list = list.misfits().unwrap_or(list);
                 let held = match list
                     .items()
                     .iter()

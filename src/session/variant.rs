@@ -88,7 +88,7 @@ fn holds(template: &Template, condition: Condition, arguments: &[Datum<'_>], end
         }
         Condition::IsText(position) => matches!(argument(position), Datum::Typed(scalar, _) if scalar.is_text()),
         Condition::IsEmpty(position) => argument(position).items().is_empty(),
-
+        Condition::HasOnlyMisfits(position) => argument(position).misfits().is_some(),
         Condition::HasFewSpellings(position, case) => caseless::has_few_spellings(argument(position), case),
         Condition::HasStart(position) => caseless::has_start(argument(position)),
         Condition::IsShort(position, spreading) => {

@@ -11,6 +11,7 @@ use crate::support::{Outcome, assert_refused, sorted};
 on_the_corpus!(
     numbers,
     one_statement_takes_each_width_in_turn,
+    lists_in_which_no_item_fits,
     timestamps,
     dates_in_other_forms,
     where_the_type_matters
@@ -50,6 +51,25 @@ fn numbers<V>(conn: &mut impl Corpus<V>) -> Outcome {
     assert_eq!(jpql!("SELECT m.id FROM Magazine m WHERE m.id IN (?1)", [2.0, 2.5]).load(conn)?, [2]);
     assert_eq!(jpql!("FROM Magazine m WHERE m.id < ?1 AND m.price > ?2", 5_000_000_000, 9.99).count(conn)?, 1);
     assert!(jpql!("FROM Magazine m WHERE m.id < ?1", f64::NAN).count(conn).is_err());
+    Ok(())
+}
+
+/// Such a list is not an empty one: whether NULL is in it stays unknown.
+fn lists_in_which_no_item_fits<V>(conn: &mut impl Corpus<V>) -> Outcome {
+    let all = jpql!("FROM Article a").count(conn)?;
+    let known = jpql!("FROM Article a WHERE a.wordCount IS NOT NULL").count(conn)?;
+    assert!(known < all);
+    for (counts, expected) in [(vec![2.5, 1e10], known), (vec![], all), (vec![2.5, 3.0], known), (vec![0.5], known)] {
+        assert_eq!(jpql!("FROM Article a WHERE a.wordCount NOT IN :counts").count(conn)?, expected);
+        assert_eq!(jpql!("FROM Article a WHERE NOT (a.wordCount IN :counts AND a.id > 0)").count(conn)?, expected);
+        assert_eq!(jpql!("FROM Article a WHERE a.wordCount IN :counts").count(conn)?, 0);
+        assert_eq!(jpql!("FROM Article a WHERE a.id NOT IN :counts AND a.id <> 3").count(conn)?, all - 1);
+        let query = unit().query("FROM Article a WHERE a.wordCount NOT IN :counts")?;
+        assert_eq!(query.bind("counts", counts).count(conn)?, expected);
+    }
+    let evening = NaiveDate::from_ymd_opt(2010, 1, 31).unwrap().and_hms_opt(20, 0, 0).unwrap();
+    let founded = jpql!("FROM Magazine m WHERE m.founded IS NOT NULL").count(conn)?;
+    assert_eq!(jpql!("FROM Magazine m WHERE m.founded NOT IN ?1", [evening]).count(conn)?, founded);
     Ok(())
 }
 

@@ -1,5 +1,6 @@
 //! `IN :list`.
 
+use super::predicate::Test;
 use super::rules::Use;
 use super::writer::{Level, Writer};
 use crate::expr::{Constant, Node, Op};
@@ -31,9 +32,27 @@ impl<'a> ListTest<'a> {
     pub fn scalars(&self) -> Vec<Scalar> {
         self.parts.iter().map(|part| part.ty.scalar).collect()
     }
+
+    /// Each branch repeats the row, which would double the text at every level of nested tests.
+    fn is_nested(&self) -> bool {
+        self.row.iter().any(|part| part.contains(&|inner| matches!(inner.op(), Some(Op::InList { .. }))))
+    }
 }
 
 impl Writer {
+    /// The run time leaves out the items that the subject's type cannot hold. With none left, NULL is still unknown.
+    pub(super) fn unless_no_item_fits(&mut self, test: Test<'_>, write: impl FnOnce(&mut Self)) {
+        let is_list = test.expr.op() == Some(&Op::InList { custom: false });
+        match is_list.then(|| ListTest::new(test.expr.operands(), false, test.negated)).flatten() {
+            Some(list @ ListTest { row: [subject], .. }) if subject.nullable && !list.is_nested() => {
+                let form = format!("CASE WHEN [0] IS NOT NULL THEN 1 = {} END", u8::from(test.negated));
+                let miss = |writer: &mut Self| writer.form(&form, &[subject]);
+                self.branch(Condition::HasOnlyMisfits(list.slot.argument), miss, write);
+            }
+            _ => write(self),
+        }
+    }
+
     /// One bind for the whole list, so that its length makes no new statement, unless the dialect spreads it.
     pub(super) fn standard_in_list(&mut self, test: ListTest<'_>, needed: Level) {
         let argument = test.slot.argument;
@@ -43,9 +62,7 @@ impl Writer {
             });
         };
         let whole = |writer: &mut Self| writer.rules.in_whole_list(writer, test, needed);
-        // Each branch repeats the row, which would double the text at every level of nested tests.
-        let is_nested =
-            test.row.iter().any(|part| part.contains(&|inner| matches!(inner.op(), Some(Op::InList { .. }))));
+        let is_nested = test.is_nested();
         let by_length = |writer: &mut Self| match writer.rules.spreading(writer, test).filter(|_| !is_nested) {
             Some(spreading) => writer.branch(
                 Condition::IsShort(argument, spreading),

@@ -58,7 +58,8 @@ impl Writer {
         let expr = restated.as_ref().unwrap_or(expr);
         let is_filter = self.is_filter;
         self.is_filter &= matches!(expr.op(), Some(Op::And | Op::Or | Op::Not));
-        self.rules.test(self, Test { expr, negated, is_filter }, needed);
+        let test = Test { expr, negated, is_filter };
+        self.unless_no_item_fits(test, |writer| writer.rules.test(writer, test, needed));
         self.is_filter = is_filter;
     }
 
