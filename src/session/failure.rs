@@ -49,7 +49,8 @@ fn has_state(error: &DieselError, states: &[&str]) -> bool {
 
 impl Error {
     /// Whether `error` comes from a conflict with another transaction, so that running one's own again may succeed: a
-    /// deadlock, a serialization failure, a conflict in a Galera cluster, or a busy SQLite database.
+    /// deadlock, a serialization failure, a conflict in a Galera cluster, a busy SQLite database, or a MariaDB table
+    /// that was altered while the statement started.
     ///
     /// A stale version, a lock that NOWAIT did not get and a lock timeout on a server are not transient.
     ///
@@ -58,12 +59,13 @@ impl Error {
     /// ```
     pub fn is_transient(error: &DieselError) -> bool {
         // diesel gives these the kind `Unknown`: all of SQLite's, and MySQL's at COMMIT.
-        const MESSAGES: [&str; 5] = [
+        const MESSAGES: [&str; 6] = [
             "database is locked",
             "database table is locked",
             "Deadlock found when trying to get lock",
             "Record has changed since last read",
             "Got error 149 ",
+            "Prepared statement needs to be re-prepared",
         ];
         match error {
             DieselError::DatabaseError(DatabaseErrorKind::SerializationFailure, _) => true,

@@ -5,6 +5,7 @@
 #[allow(dead_code, reason = "the other users of this file need the rest")]
 mod support;
 
+mod beside_a_writer;
 mod changes;
 mod every_type;
 mod foreign;
