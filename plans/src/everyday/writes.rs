@@ -28,7 +28,7 @@ const DOCUMENTS: &[&str] = &[
 const VEHICLES: &[&str] = &["SELECT COUNT(*), SUM(id % 1009 * axles) FROM vehicles"];
 
 pub fn cases() -> Vec<Case> {
-    [updates(), deletes(), hierarchies(), entities()].into_iter().flatten().collect()
+    [updates(), deletes(), inserts(), hierarchies(), entities()].into_iter().flatten().collect()
 }
 
 #[rustfmt::skip]
@@ -136,6 +136,22 @@ fn deletes() -> Vec<Case> {
                                    DELETE x FROM posts_labels x JOIN posts p ON p.id = x.post_id {OF_AUTHOR};
                                    DELETE p FROM posts p {OF_AUTHOR}"))
             .writing(POSTS),
+    ]
+}
+
+#[rustfmt::skip]
+fn inserts() -> Vec<Case> {
+    vec![
+        case!("insert-on-conflict", execute,
+            "INSERT INTO Seat (hall, place, price) VALUES (:hall, 21, 7) ON CONFLICT (hall, place) DO UPDATE SET price = price + 1",
+            "INSERT INTO seats (hall, place, price) VALUES (:hall, 21, 7) ON CONFLICT (hall, place) DO UPDATE SET price = seats.price + 1",
+            hall = 43)
+            .on(Mariadb, "UPDATE seats SET price = price + 1 WHERE hall = :hall AND place = 21")
+            .writing(SEATS),
+        case!("insert-select", execute,
+            "INSERT INTO Seat (hall, place, price) SELECT s.hall + 100000, s.place, s.price FROM Seat s WHERE s.hall = :hall",
+            "INSERT INTO seats (hall, place, price) SELECT hall + 100000, place, price FROM seats WHERE hall = :hall", hall = 43)
+            .writing(SEATS),
     ]
 }
 
