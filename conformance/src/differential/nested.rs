@@ -24,12 +24,15 @@ impl Generator {
             let order = self.order_by_columns(table.columns.len()) + self.page();
             return (format!("SELECT {own}, ARRAY({}{order}) {}", table.text, rows.clauses), None);
         }
-        let sorted =
-            self.select(Some(scope), None, &[self.some_type(scope)], depth.min(2)).text + &self.order_by_columns(1);
+        let table = self.select(Some(scope), None, &[self.some_type(scope)], depth.min(2));
+        // Nothing would give a type to a subquery that selects a bare parameter.
+        let is_typed = table.columns.iter().all(|column| !column.text.starts_with("(:") || column.text.contains(' '));
+        let sorted = table.text + &self.order_by_columns(1);
         let (page, skipped) = self.random.one_of([("", 0), (" LIMIT 2", 0), (" LIMIT 2 OFFSET 1", 1)]);
         let position = self.random.below(2);
         let element = format!("({sorted} LIMIT 1 OFFSET {})", skipped + position);
-        (format!("SELECT {own}, ARRAY({sorted}{page}), {element} {}", rows.clauses), Some(position))
+        let element = if is_typed { element } else { "1".to_owned() };
+        (format!("SELECT {own}, ARRAY({sorted}{page}), {element} {}", rows.clauses), is_typed.then_some(position))
     }
 }
 

@@ -5,8 +5,9 @@ use super::rules::Use;
 use super::writer::{Level, Writer};
 use crate::expr::Direction;
 use crate::plan::facts::{is_fixed, may_be_null};
-use crate::plan::{Expr, Select};
+use crate::plan::{Expr, Leaf, Select};
 use crate::program::Condition;
+use crate::types::{Scalar, Type};
 
 /// How a sort key is written.
 #[derive(Clone, Copy, PartialEq)]
@@ -74,7 +75,10 @@ impl Writer {
     }
 
     pub(super) fn grouping_key(&mut self, key: &Expr) {
-        self.key_by_value(key, Use::Equality);
+        // Where a `char` column is cast to be read, its groups can then be read both ways.
+        let is_character = key.ty.scalar == Scalar::Char && matches!(key.leaf(), Some(Leaf::Column(..)));
+        let bare = is_character.then(|| Expr { ty: Type { scalar: Scalar::Text, ..key.ty }, ..key.clone() });
+        self.key_by_value(bare.as_ref().unwrap_or(key), Use::Equality);
     }
 
     /// A bare number would be read as a column's position.

@@ -43,8 +43,10 @@ impl ConditionRules for MysqlLike {
         }
     }
 
-    fn spreading(&self, _: &Writer, _: ListTest<'_>) -> Option<Spreading> {
-        Some(lists::SPREADING)
+    fn spreading(&self, _: &Writer, test: ListTest<'_>) -> Option<Spreading> {
+        // The server refuses a row with a subquery before the SELECT that reads JSON.
+        let needs_placeholders = test.row.len() > 1 && test.row.iter().any(rewrites::has_subquery);
+        Some(Spreading { is_for_latin: !needs_placeholders, ..lists::SPREADING })
     }
 
     fn in_whole_list(&self, writer: &mut Writer, test: ListTest<'_>, needed: Level) {

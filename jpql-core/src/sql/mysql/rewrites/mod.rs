@@ -15,15 +15,18 @@ pub(super) use groups::namesakes;
 pub(super) use keys::{marked_key, needs_position};
 pub(super) use offsets::offset_guard;
 pub(super) use outer_joins::{may_merge_computed, unmerged};
+pub(super) use rows::has_subquery;
 pub(super) use subqueries::{needs_derived_table, needs_quotient, shielded_subject};
 
 use crate::plan::{Expr, Select};
 
-/// The first rewrite that applies. A SELECT that it puts inside another gets its own turn.
+/// The first rewrite that applies, and then that of the page. A SELECT that they put inside another gets its own turn.
 pub(super) fn select(select: &Select) -> Option<Select> {
-    [two_steps::sorted_last, two_steps::windows_first, two_steps::groups_first, groups::with_twins_for_no_rows]
-        .iter()
-        .find_map(|rewrite| rewrite(select))
+    let restated =
+        [two_steps::sorted_last, two_steps::windows_first, two_steps::groups_first, groups::with_twins_for_no_rows]
+            .iter()
+            .find_map(|rewrite| rewrite(select));
+    two_steps::paged_last(restated.as_ref().unwrap_or(select)).or(restated)
 }
 
 /// Every rewrite that applies, one after another.
@@ -42,5 +45,8 @@ pub(super) fn test(test: &Expr) -> Option<Expr> {
 pub(super) fn operation(expr: &Expr) -> Option<Expr> {
     let signed = operations::with_signed_operands(expr);
     let expr = signed.as_ref().unwrap_or(expr);
-    operations::offset_with_default(expr).or_else(|| operations::with_hidden_aggregates(expr)).or(signed)
+    [operations::offset_with_default, operations::with_hidden_aggregates, operations::with_hidden_column]
+        .iter()
+        .find_map(|rewrite| rewrite(expr))
+        .or(signed)
 }

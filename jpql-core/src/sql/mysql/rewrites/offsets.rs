@@ -14,7 +14,7 @@ pub fn offset_guard(select: &Select) -> Option<Expr> {
 /// Whether all items of a SELECT DISTINCT may be constant over several rows. MariaDB then gives the row at any OFFSET.
 ///
 /// The columns of a table count as constant where it finds a single row by a key, before it runs the rest.
-fn may_lose_offset(select: &Select) -> bool {
+pub(super) fn may_lose_offset(select: &Select) -> bool {
     fn all_joins(joins: &[Join]) -> Vec<&Join> {
         joins.iter().flat_map(|join| std::iter::once(join).chain(all_joins(&join.nested))).collect()
     }

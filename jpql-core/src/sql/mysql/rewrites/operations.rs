@@ -23,6 +23,18 @@ pub fn offset_with_default(call: &Expr) -> Option<Expr> {
     Some(Expr::apply(Op::Case { simple: false }, vec![is_missing, default.clone(), of(value)], call.ty))
 }
 
+/// A query gives no rows if a window function takes a bare column of a merged subquery or view, and IN or EXISTS looks
+/// that column up.
+pub fn with_hidden_column(call: &Expr) -> Option<Expr> {
+    let (op, [first, rest @ ..]) = (call.op()?, call.operands()) else { return None };
+    let is_exposed = matches!(op, Op::Aggregate(call) if call.window.is_some() && call.arguments > 0)
+        && matches!(first.leaf(), Some(Leaf::Column(..) | Leaf::Output(..)));
+    is_exposed.then(|| {
+        let hidden = Expr::apply(Op::Coalesce, vec![first.clone()], first.ty).with_nullable(first.nullable);
+        Expr { node: Node::Apply(op.clone(), [hidden].iter().chain(rest).cloned().collect()), ..*call }
+    })
+}
+
 /// With a bare `COUNT(*)` as the first operand of NULLIF, MariaDB moves a test from HAVING to WHERE.
 /// A divisor becomes such an operand.
 pub fn with_hidden_aggregates(expr: &Expr) -> Option<Expr> {

@@ -6,7 +6,7 @@ use crate::plan::facts::{is_aggregate, is_grouped, may_be_null, query_of};
 use crate::plan::{Expr, Join, Leaf, Query, Select, Table, output, reads_any};
 use crate::syntax::ast::Comparison;
 
-fn has_subquery(part: &Expr) -> bool {
+pub fn has_subquery(part: &Expr) -> bool {
     part.contains(&|inner| query_of(inner).is_some())
 }
 

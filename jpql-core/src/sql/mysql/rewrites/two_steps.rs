@@ -1,5 +1,6 @@
 //! Splits a SELECT into a derived table and a query of it, where MariaDB cannot do all its work in one.
 
+use super::offsets::may_lose_offset;
 use crate::expr::Node;
 use crate::plan::facts::{is_fixed, is_grouped, is_window, may_be_null, tests_subquery};
 use crate::plan::{Expr, Join, Leaf, Query, Select, Table, output};
@@ -10,14 +11,22 @@ pub fn sorted_last(select: &Select) -> Option<Select> {
         let is_column = matches!(key.leaf(), Some(Leaf::Column(..) | Leaf::Output(..)));
         !is_column && !is_fixed(key) && may_be_null(key) && (select.distinct || key.contains(&is_window))
     };
-    if !select.order.iter().any(|(key, _)| is_at_risk(key)) || select.is_correlated() {
-        return None;
-    }
+    (select.order.iter().any(|(key, _)| is_at_risk(key)) && !select.is_correlated()).then(|| paged_outside(select))
+}
+
+/// Spares a subquery the guard of its OFFSET. With that it would count as no constant, and give NULL beside the
+/// aggregates of no rows.
+pub fn paged_last(select: &Select) -> Option<Select> {
+    (select.offset.is_some() && may_lose_offset(select) && !select.is_correlated()).then(|| paged_outside(select))
+}
+
+/// Leaves the order and the page to a second SELECT.
+fn paged_outside(select: &Select) -> Select {
     let mut columns = select.outputs.clone();
     let outputs = select.outputs.iter().map(|output| column_for(output, &mut columns)).collect();
     let keys = select.order.iter().filter(|(key, _)| !is_fixed(key));
     let order = keys.map(|(key, direction)| (column_for(key, &mut columns), *direction)).collect();
-    Some(Select { outputs, order, ..over(Select { outputs: columns, ..select.clone() }) })
+    Select { outputs, order, ..over(Select { outputs: columns, ..select.clone() }) }
 }
 
 /// MariaDB gets some operations on window functions wrong, CASE, AND and OR among them.
