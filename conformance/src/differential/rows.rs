@@ -22,7 +22,7 @@ impl Generator {
         let other = || row(parts.iter().map(|part| self.comparand(scope, part, 0)));
         let types: Vec<Type> = parts.iter().map(|part| part.ty).collect();
         // MariaDB refuses a subquery in the row together with a group's value, or with some correlated ones after IN.
-        let has_subquery = ["SELECT", "SIZE", "EMPTY", "MEMBER"].iter().any(|word| subject.contains(word));
+        let has_subquery = ["SELECT", "SIZE", "EMPTY", "MEMBER", "IN :"].iter().any(|word| subject.contains(word));
         match self.random.below(5) {
             0 => format!("{subject} {}IN ({}, {})", self.not(), other(), other()),
             1 | 2 if !has_subquery || scope.own_values.is_empty() => {

@@ -36,6 +36,7 @@ pub(super) fn test(test: &Expr) -> Option<Expr> {
         rows::with_shielded_nulls,
         subqueries::with_visible_nulls,
         subqueries::widened,
+        subqueries::with_stored_difference,
         operations::between_as_comparisons,
     ]
     .iter()
@@ -45,8 +46,13 @@ pub(super) fn test(test: &Expr) -> Option<Expr> {
 pub(super) fn operation(expr: &Expr) -> Option<Expr> {
     let signed = operations::with_signed_operands(expr);
     let expr = signed.as_ref().unwrap_or(expr);
-    [operations::offset_with_default, operations::with_hidden_aggregates, operations::with_hidden_column]
-        .iter()
-        .find_map(|rewrite| rewrite(expr))
-        .or(signed)
+    [
+        operations::offset_with_default,
+        operations::with_hidden_aggregates,
+        operations::with_hidden_column,
+        operations::with_copied_text,
+    ]
+    .iter()
+    .find_map(|rewrite| rewrite(expr))
+    .or(signed)
 }

@@ -1,6 +1,6 @@
 //! Restates single operations.
 
-use crate::expr::{Aggregate, Function, Node, Op};
+use crate::expr::{Aggregate, Constant, Function, Node, Op};
 use crate::plan::facts::is_aggregate;
 use crate::plan::{Expr, Leaf};
 use crate::sql::standard;
@@ -32,6 +32,20 @@ pub fn with_hidden_column(call: &Expr) -> Option<Expr> {
     is_exposed.then(|| {
         let hidden = Expr::apply(Op::Coalesce, vec![first.clone()], first.ty).with_nullable(first.nullable);
         Expr { node: Node::Apply(op.clone(), [hidden].iter().chain(rest).cloned().collect()), ..*call }
+    })
+}
+
+/// Each use of a merged subquery's TRIM writes to one buffer, so what REPLACE looks for would overwrite its text.
+pub fn with_copied_text(call: &Expr) -> Option<Expr> {
+    let (Some(op @ Op::Function(Function::Replace)), [text, sought, new]) = (call.op(), call.operands()) else {
+        return None;
+    };
+    let is_shared =
+        |part: &Expr| matches!(part.leaf(), Some(Leaf::Output(..))) && sought.contains(&|it| it.node == part.node);
+    (text.op() != Some(&Op::Concat) && text.contains(&is_shared)).then(|| {
+        let operands = vec![text.clone(), Expr::constant(Constant::Text(String::new()), text.ty)];
+        let copy = Expr::apply(Op::Concat, operands, text.ty).with_nullable(text.nullable);
+        Expr { node: Node::Apply(op.clone(), vec![copy, sought.clone(), new.clone()]), ..*call }
     })
 }
 

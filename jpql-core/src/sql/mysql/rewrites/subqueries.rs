@@ -1,9 +1,9 @@
-//! Restates the IN, ALL and ANY tests that MariaDB gets wrong.
+//! Restates the IN, ALL, ANY and EXISTS tests that MariaDB gets wrong.
 
 use super::groups::count;
 use crate::expr::{Constant, Node, Op};
 use crate::plan::facts::{is_aggregate, is_fixed, is_grouped, is_window, may_be_null, query_of, tests_subquery};
-use crate::plan::{Expr, Leaf, Query, Select};
+use crate::plan::{Expr, Join, Leaf, Query, Select, Table, subquery};
 use crate::syntax::ast::{Comparison, Operator, SetKind};
 use crate::types::{Scalar, Type};
 
@@ -38,6 +38,15 @@ fn is_only_unions(query: &Query) -> bool {
     let Query::Set(first, rest) = query else { return true };
     is_only_unions(first)
         && rest.iter().all(|(operator, query)| operator.kind == SetKind::Union && is_only_unions(query))
+}
+
+/// Under EXISTS, MariaDB gets an EXCEPT of a nested set operation wrong. In a derived table it does not.
+pub fn with_stored_difference(test: &Expr) -> Option<Expr> {
+    let (Some(Op::Exists), [rows]) = (test.op(), test.operands()) else { return None };
+    let query = query_of(rows).filter(|query| !is_only_unions(query) && !query.any_select(&Select::is_correlated))?;
+    let from = vec![Join::inner(Table::Derived { query: query.clone(), lateral: false }, 0)];
+    let stored = Select { outputs: vec![Expr::integer(1)], from, ..Select::default() };
+    Some(Expr::test(Op::Exists, vec![subquery(stored, rows.ty)]))
 }
 
 /// The test of a correlated subquery that [`is_at_risk`], which cannot go into a derived table.
