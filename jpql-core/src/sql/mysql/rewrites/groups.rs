@@ -17,19 +17,44 @@ pub fn with_twins_for_no_rows(select: &Select) -> Option<Select> {
     fn is_test(expr: &Expr) -> bool {
         takes_rows(expr) && expr.contains(&is_aggregate) && !expr.contains(&is_window)
     }
-    let of_nothing = |expr: &Expr| match expr.op() {
-        Some(Op::Aggregate(call)) if call.name == "COUNT" => Some(Expr { ty: expr.ty, ..Expr::integer(0) }),
-        Some(Op::Aggregate(_)) => Some(Expr::constant(Constant::Null, expr.ty)),
-        _ => None,
-    };
     let with_twin = |expr: &Expr| {
-        let operands = || vec![count().equals(Expr::integer(0)), replaced(expr, &of_nothing), expr.clone()];
+        let operands = || vec![count().equals(Expr::integer(0)), replaced(expr, &of_no_rows), expr.clone()];
         is_test(expr).then(|| Expr::apply(Op::Case { simple: false }, operands(), expr.ty))
     };
     (select.single_group && select.outputs.iter().any(|output| output.contains(&is_test))).then(|| Select {
         outputs: select.outputs.iter().map(|output| replaced(output, &with_twin)).collect(),
         ..select.clone()
     })
+}
+
+/// Where a correlated subquery has no rows, a DISTINCT aggregate that CASE or the like has skipped for the previous outer
+/// row gives that row's result. So one inside an expression is read only if there are rows.
+pub fn without_stale_aggregates(select: &Select) -> Option<Select> {
+    let is_distinct =
+        |expr: &Expr| is_aggregate(expr) && matches!(expr.op(), Some(Op::Aggregate(call)) if call.distinct);
+    let is_at_risk = |expr: &Expr| !is_distinct(expr) && expr.contains(&is_distinct);
+    let if_there_are_rows = |call: &Expr| {
+        let operands = vec![count().equals(Expr::integer(0)), of_no_rows(call)?, call.clone()];
+        is_distinct(call)
+            .then(|| Expr::apply(Op::Case { simple: false }, operands, call.ty).with_nullable(call.nullable))
+    };
+    let restated = |expr: &Expr| if is_at_risk(expr) { replaced(expr, &if_there_are_rows) } else { expr.clone() };
+    (select.single_group && select.outputs.iter().chain(&select.having).any(is_at_risk) && select.is_correlated()).then(
+        || Select {
+            outputs: select.outputs.iter().map(restated).collect(),
+            having: select.having.as_ref().map(restated),
+            ..select.clone()
+        },
+    )
+}
+
+/// What an aggregate gives for no rows.
+fn of_no_rows(expr: &Expr) -> Option<Expr> {
+    match expr.op() {
+        Some(Op::Aggregate(call)) if call.name == "COUNT" => Some(Expr { ty: expr.ty, ..Expr::integer(0) }),
+        Some(Op::Aggregate(_)) => Some(Expr::constant(Constant::Null, expr.ty)),
+        _ => None,
+    }
 }
 
 /// `expr`, with the outermost parts that have a replacement replaced.

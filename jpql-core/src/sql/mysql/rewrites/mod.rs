@@ -20,13 +20,14 @@ pub(super) use subqueries::{needs_derived_table, needs_quotient, shielded_subjec
 
 use crate::plan::{Expr, Select};
 
-/// The first rewrite that applies, and then that of the page. A SELECT that they put inside another gets its own turn.
+/// Of each of two kinds, the first rewrite that applies. A SELECT that one puts inside another gets its own turn.
 pub(super) fn select(select: &Select) -> Option<Select> {
     let restated =
         [two_steps::sorted_last, two_steps::windows_first, two_steps::groups_first, groups::with_twins_for_no_rows]
             .iter()
             .find_map(|rewrite| rewrite(select));
-    two_steps::paged_last(restated.as_ref().unwrap_or(select)).or(restated)
+    let select = restated.as_ref().unwrap_or(select);
+    two_steps::paged_last(select).or_else(|| groups::without_stale_aggregates(select)).or(restated)
 }
 
 /// Every rewrite that applies, one after another.
