@@ -71,7 +71,7 @@ pub(super) fn locate(operands: &[Expr], find: &str, text: &str, start: &str) -> 
     match operands.get(2) {
         None => format!("{find}({text}, {{0}})"),
         Some(_) => format!(
-            "CASE WHEN [2] < 1 THEN 0 * {find}({text}, {{0}}) WHEN {found} = 0 THEN 0 ELSE {found} + [2] - 1 END"
+            "CASE WHEN [2] < 1 THEN 0 * {find}({text}, {{0}}) WHEN {found} = 0 THEN 0 ELSE {found} - 1 + [2] END"
         ),
     }
 }
