@@ -78,14 +78,20 @@ impl TableRules for Sqlite {
 
 impl CatalogRules for Sqlite {
     /// An INTEGER PRIMARY KEY that has no index is the row's id: never NULL, and filled in where it is left out.
+    ///
+    /// The questions for a view and a trigger each read the whole schema, so they are asked only where they matter: a
+    /// view has no key of any kind, and a trigger counts only for a key with a default.
     fn columns_query(&self) -> ColumnsQuery {
         ColumnsQuery {
             parts: &[
                 "SELECT c.name, c.type, NOT (c.\"notnull\" OR c.pk > 0), c.dflt_value, c.pk = 1 AND NOT EXISTS \
                  (SELECT 1 FROM pragma_index_list(wanted.name, wanted.schema) WHERE origin = 'pk'), c.hidden > 1, \
-                 (SELECT type = 'view' FROM pragma_table_list(wanted.name) l \
-                 WHERE l.schema = coalesce(wanted.schema, l.schema) COLLATE NOCASE), \
-                 EXISTS (SELECT 1 FROM sqlite_master WHERE type = 'trigger' AND tbl_name = wanted.name COLLATE NOCASE) \
+                 CASE WHEN EXISTS (SELECT 1 FROM pragma_table_xinfo(wanted.name, wanted.schema) WHERE pk > 0) \
+                 OR EXISTS (SELECT 1 FROM pragma_foreign_key_list(wanted.name, wanted.schema)) THEN 0 \
+                 ELSE (SELECT type = 'view' FROM pragma_table_list(wanted.name) l \
+                 WHERE l.schema = coalesce(wanted.schema, l.schema) COLLATE NOCASE) END, \
+                 CASE WHEN c.pk > 0 AND c.dflt_value IS NOT NULL THEN EXISTS \
+                 (SELECT 1 FROM sqlite_master WHERE type = 'trigger' AND tbl_name = wanted.name COLLATE NOCASE) END \
                  FROM (SELECT ",
                 " AS name, ",
                 " AS schema) wanted, pragma_table_xinfo(wanted.name, wanted.schema) c",
