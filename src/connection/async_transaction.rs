@@ -82,6 +82,8 @@ async fn guarded<C: AsyncConnection<Backend: Backend>, T>(
     let outcome = work(connection).await;
     if is_guarded && let Err(error) = connection.batch_execute(galera::VERIFY).await {
         return connection.batch_execute(galera::RESTORE).await.and(galera::lost(outcome, error));
+    } else if is_guarded && outcome.is_err() {
+        let _ = connection.batch_execute(galera::ABANDON).await;
     }
     outcome
 }

@@ -18,6 +18,9 @@ pub const VERIFY: &str =
 /// Follows a failed [`VERIFY`], which a conflict may have kept from starting.
 pub const RESTORE: &str = "SET SESSION tx_read_only = @jpql_read_only";
 
+/// Follows work that has failed. A conflict that was reported to diesel's own ROLLBACK would cost the connection.
+pub const ABANDON: &str = "ROLLBACK";
+
 pub fn may_be_node(dialect: Dialect) -> bool {
     matches!(dialect, Dialect::Mysql | Dialect::Mariadb)
 }

@@ -74,8 +74,12 @@ pub fn retry<C: Retries, T>(connection: &mut C, mut work: impl FnMut(&mut C) -> 
             let is_guarded =
                 galera::may_be_node(C::Backend::DIALECT) && connection.batch_execute(galera::GUARD).is_ok();
             let outcome = work(connection);
-            let Some(Err(error)) = is_guarded.then(|| connection.batch_execute(galera::VERIFY)) else { return outcome };
-            connection.batch_execute(galera::RESTORE).and(galera::lost(outcome, error))
+            if is_guarded && let Err(error) = connection.batch_execute(galera::VERIFY) {
+                return connection.batch_execute(galera::RESTORE).and(galera::lost(outcome, error));
+            } else if is_guarded && outcome.is_err() {
+                let _ = connection.batch_execute(galera::ABANDON);
+            }
+            outcome
         });
         tries += 1;
         let Some(pause) = pause(&outcome, tries) else { return outcome };
