@@ -97,7 +97,8 @@ fn terms(order: &[(Expr, Direction)], seek: &Seek, first_argument: usize) -> Vec
             let ways = std::iter::once(next.is_later_value()).chain((1..rest.len()).filter_map(decided_at));
             // The first term is implied, but it is the one that an index can start from.
             terms.push(next.compared(Comparison::GreaterOrEqual, Comparison::LessOrEqual));
-            terms.push(Expr::any(ways.collect()));
+            // The second drops only a few ties. A server that sees its parts takes longer to plan than to run the query.
+            terms.push(Expr::boolean(true).only_if(Expr::any(ways.collect())));
         }
     }
     terms

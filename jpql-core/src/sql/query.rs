@@ -181,7 +181,9 @@ impl Writer {
             self.aliased_table(first, false);
             rest.iter().for_each(|join| self.join(join, join.left));
         }
+        let enclosing = std::mem::replace(&mut self.before_argument, self.rules.before_filter_argument(select));
         self.where_clause(&select.filter);
+        self.before_argument = enclosing;
         if !select.group_by.is_empty() {
             self.text(" GROUP BY ");
             self.list(&select.group_by, ", ", Self::grouping_key);

@@ -45,6 +45,8 @@ pub(super) struct Writer {
     pub is_beside_function: bool,
     /// The statement loads a collection for a list of owners.
     pub is_fetch: bool,
+    /// What the dialect puts before an argument's placeholder in the filter that is being written.
+    pub before_argument: &'static str,
     /// The last number that a dialect has taken to tell parts of the statement apart.
     pub serial: i64,
     /// What a dialect has found that it must do to the whole statement.
@@ -73,6 +75,7 @@ impl Writer {
             is_filter: false,
             is_beside_function: false,
             is_fetch: false,
+            before_argument: "",
             serial: 0,
             is_undecided: false,
             last_touch: None,

@@ -77,6 +77,11 @@ pub(in crate::sql) trait QueryRules {
         Vec::new()
     }
 
+    /// What goes before each argument in the SELECT's filter.
+    fn before_filter_argument(&self, _: &Select) -> &'static str {
+        ""
+    }
+
     /// A term that HAVING must have if there is an OFFSET.
     fn offset_guard(&self, _: &Select) -> Option<Expr> {
         None

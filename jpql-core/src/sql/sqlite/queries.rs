@@ -1,9 +1,9 @@
 //! Set operations, subqueries and keys.
 
 use super::{Sqlite, extremes, filters, outer_joins, semi_joins};
-use crate::expr::Op;
-use crate::plan::facts::is_fixed;
-use crate::plan::{Alias, Expr, LockMode, Query, Select};
+use crate::expr::{Node, Op};
+use crate::plan::facts::{has_query, is_fixed};
+use crate::plan::{Alias, Expr, Join, Leaf, LockMode, Query, Select, Table};
 use crate::sql::query::{Outputs, operator_text};
 use crate::sql::rules::QueryRules;
 use crate::sql::writer::Writer;
@@ -28,6 +28,19 @@ impl QueryRules for Sqlite {
     /// SQLite would prepare the statement anew for each value of a bare parameter.
     fn after_bound_row_count(&self) -> &'static str {
         " + 0"
+    }
+
+    /// Nor does a new plan pay where one table is read in the order of the only column that an index could search.
+    fn before_filter_argument(&self, select: &Select) -> &'static str {
+        let ([Join { table: Table::Named(_), .. }], Some((key, _))) = (&select.from[..], select.order.first()) else {
+            return "";
+        };
+        let leaves_no_choice = |term: &Expr| match (term.op(), term.operands()) {
+            (Some(Op::Compare(_)), [column, Expr { node: Node::Argument(_), .. }]) => column.node == key.node,
+            (op, _) => matches!(op, Some(Op::Case { .. })) && !has_query(term),
+        };
+        let is_in_order = matches!(key.leaf(), Some(Leaf::Column(..))) && select.group_by.is_empty();
+        if is_in_order && select.filter.iter().all(leaves_no_choice) { "+" } else { "" }
     }
 
     /// SQLite lacks INTERSECT ALL and EXCEPT ALL. Numbering equal rows on both sides makes the plain ones do.
