@@ -166,3 +166,31 @@ fn an_index_of_an_unknown_field_is_refused() {
     let ddl = Unit::new().with::<Misspelt>().ddl::<Sqlite>();
     assert!(ddl.starts_with("ERROR") && ddl.contains("did you mean `town`?"), "{ddl}");
 }
+
+#[derive(Entity)]
+struct Visit {
+    #[jpql(id)]
+    id: i32,
+    #[jpql(index, stored_as = canonical)]
+    began: chrono::NaiveDateTime,
+    #[jpql(index)]
+    pages: i32,
+}
+
+/// `+?` spares SQLite a new plan for each value, and hides the value from it.
+#[test]
+fn sqlite_sees_each_value_that_its_plan_may_depend_on() -> Outcome {
+    for (clauses, hidden) in [
+        ("v.began > :at ORDER BY v.began", 1),
+        ("v.pages > :n ORDER BY v.pages, v.id", 1),
+        ("v.id = :n", 1),
+        ("v.pages > :n", 0),
+        ("v.pages > :n ORDER BY v.began", 0),
+        ("v.began > :at AND v.pages = :n ORDER BY v.began", 0),
+    ] {
+        let query = jpql::Unit::new().with::<Visit>().query(&format!("SELECT v.id FROM Visit v WHERE {clauses}"))?;
+        let sql = query.sql::<diesel::sqlite::Sqlite>();
+        assert_eq!(sql.matches("+?").count(), hidden, "{sql}");
+    }
+    Ok(())
+}

@@ -23,10 +23,7 @@ impl Writer {
                 });
             }
             Node::Argument(slot) if expr.ty.scalar == Scalar::Unknown => self.untyped_argument(*slot, expr),
-            Node::Argument(slot) => {
-                self.text(self.before_argument);
-                self.bind(Bind::Value { slot: *slot, scalar: expr.ty.scalar });
-            }
+            Node::Argument(slot) => self.bind(Bind::Value { slot: *slot, scalar: expr.ty.scalar }),
             Node::Leaf(Leaf::Query(query)) => self.rules.scalar_subquery(self, query),
             Node::Leaf(Leaf::Column(..)) if let Some(form) = self.rules.normalized(expr.ty) => {
                 self.form(&form, &[expr])

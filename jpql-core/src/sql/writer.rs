@@ -117,8 +117,10 @@ impl Writer {
 
     pub fn bind(&mut self, bind: Bind) {
         self.size += size_of::<Piece>();
-        if let Bind::Spread { scalars, .. } = &bind {
-            self.spread_width += scalars.len();
+        match &bind {
+            Bind::Spread { scalars, .. } => self.spread_width += scalars.len(),
+            Bind::Value { .. } | Bind::Stored { .. } => self.text(self.before_argument),
+            _ => {}
         }
         self.template.pieces.push(Piece::Bind(bind));
     }
