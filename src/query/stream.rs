@@ -178,6 +178,7 @@ mod asynchronous {
     }
 
     #[cfg(feature = "postgres-backend")]
+    #[diagnostic::do_not_recommend]
     impl<Needs: RunOn<diesel::pg::Pg>> Streams<crate::connection::via::Shared, Needs> for &diesel_async::AsyncPgConnection {
         fn __load<R: Send + 'static>(&mut self, query: Select<R, Needs>) -> Work<'_, Vec<R>> {
             crate::connection::Executor::__run(self, query.all())
