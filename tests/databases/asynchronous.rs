@@ -59,15 +59,20 @@ for_every_backend! {
         let mut conn = pool.get().await?;
         exercise(&mut conn).await?;
         let (reached, mut cancel) = tokio::sync::mpsc::unbounded_channel();
+        let (noticed, gate) = std::sync::mpsc::channel::<()>();
         conn.set_instrumentation(move |event: diesel::connection::InstrumentationEvent<'_>| {
             if matches!(event, diesel::connection::InstrumentationEvent::StartQuery { query, .. } if query.to_string().contains("items_tags")) {
                 let _ = reached.send(());
+                // SQLite's thread could answer each statement before it is awaited, so that one poll gets to COMMIT.
+                if BACKEND == crate::support::Backend::Sqlite {
+                    let _ = gate.recv();
+                }
             }
         });
         let changed = Item { stock: 0, tags: (0..100).map(|tag| tag.to_string()).collect(), ..item(3) };
         tokio::select! {
             biased;
-            _ = cancel.recv() => {}
+            () = async { cancel.recv().await; drop(noticed) } => {}
             outcome = update(&mut conn, &changed) => panic!("it was not cancelled: {outcome:?}"),
         }
         drop(conn);
