@@ -33,8 +33,8 @@ pub fn upsert<S: Subject>(run: &mut Run) -> Outcome {
         let is_repeated = entities.iter().map(S::row).any(|it| it.key == row.key && it.version().is_some());
         // A given key does not move MariaDB's sequence, which would later come to it.
         let is_ahead = stored.is_none() && S::root() == Kit::root() && run.backend == Backend::Mariadb;
-        entities
-            .extend((is_fit && !is_ahead && !is_repeated && !(S::HAS_GENERATED_KEY && row.key == 0)).then_some(entity));
+        let lacks_key = S::HAS_GENERATED_KEY && row.key == 0;
+        entities.extend((is_fit && !is_ahead && !is_repeated && !lacks_key).then_some(entity));
     }
     let rows: Vec<Row> = entities.iter().map(S::row).collect();
     let may_fail = rows.iter().any(|row| row.repeats() || row.refers_to(row));
