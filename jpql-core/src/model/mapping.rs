@@ -47,9 +47,7 @@ impl Column {
     pub fn is_same_as(&self, other: &Self) -> bool {
         self.name == other.name && self.table == other.table
     }
-}
 
-impl Column {
     pub fn as_referenced(&self) -> Self {
         Self { ty: self.ty.as_referenced(), ..self.clone() }
     }

@@ -2,7 +2,7 @@
 
 use super::{has_window, is_row_by_row};
 use crate::expr::{Aggregate, Node, Op};
-use crate::plan::facts::{is_aggregate, is_grouped, is_paged, query_of};
+use crate::plan::facts::{has_query, is_aggregate, is_grouped, is_paged, query_of};
 use crate::plan::walk::substitute;
 use crate::plan::{Alias, Expr, Join, Leaf, Query, Select, Table, output};
 use crate::syntax::ast::{SetKind, SetOperator};
@@ -127,7 +127,7 @@ fn of_partial_answers(expr: &Expr, alias: Alias, columns: &mut Vec<Expr>) -> Opt
                 "COUNT" | "SUM" if !call.distinct => "SUM",
                 _ => return None,
             };
-            if expr.contains(&|part| query_of(part).is_some()) {
+            if has_query(expr) {
                 return None;
             }
             let call = Aggregate { name, distinct: false, arguments: 1, filtered: false, window: None };

@@ -1,6 +1,7 @@
 //! Comparisons, LIKE, and the tests of lists and subqueries.
 
 use super::{MysqlLike, lists, rewrites};
+use crate::plan::facts::has_query;
 use crate::plan::{Expr, Leaf};
 use crate::program::Spreading;
 use crate::sql::list::ListTest;
@@ -45,7 +46,7 @@ impl ConditionRules for MysqlLike {
 
     fn spreading(&self, _: &Writer, test: ListTest<'_>) -> Option<Spreading> {
         // The server refuses a row with a subquery before the SELECT that reads JSON.
-        let needs_placeholders = test.row.len() > 1 && test.row.iter().any(rewrites::has_subquery);
+        let needs_placeholders = test.row.len() > 1 && test.row.iter().any(has_query);
         Some(Spreading { is_for_latin: !needs_placeholders, ..lists::SPREADING })
     }
 

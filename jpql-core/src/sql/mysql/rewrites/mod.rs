@@ -15,7 +15,6 @@ pub(super) use groups::namesakes;
 pub(super) use keys::{marked_key, needs_position};
 pub(super) use offsets::offset_guard;
 pub(super) use outer_joins::{may_merge_computed, unmerged};
-pub(super) use rows::has_subquery;
 pub(super) use subqueries::{needs_derived_table, needs_quotient, shielded_subject};
 
 use crate::plan::{Expr, Select};

@@ -2,31 +2,26 @@
 
 use super::needs_derived_table;
 use crate::expr::{Node, Op};
-use crate::plan::facts::{is_aggregate, is_grouped, may_be_null, query_of};
+use crate::plan::facts::{has_query, is_aggregate, is_grouped, may_be_null, query_of};
 use crate::plan::{Expr, Join, Leaf, Query, Select, Table, output, reads_any};
 use crate::syntax::ast::Comparison;
-
-pub fn has_subquery(part: &Expr) -> bool {
-    part.contains(&|inner| query_of(inner).is_some())
-}
 
 /// A row before `IN (subquery)` cannot hold a subquery, so `(a, b) IN (SELECT x, y …)` becomes
 /// `(a, TRUE) IN (SELECT x, b = y …)`, which is unknown in the same cases.
 pub fn without_subqueries(test: &Expr) -> Option<Expr> {
     let (Some(Op::InQuery), [row @ .., rows]) = (test.op(), test.operands()) else { return None };
     let reads_group = |part: &Expr| part.contains(&|inner| is_aggregate(inner) || inner.op() == Some(&Op::Grouped));
-    if row.len() < 2 || !row.iter().any(has_subquery) || row.iter().any(|part| has_subquery(part) && reads_group(part))
-    {
+    if row.len() < 2 || !row.iter().any(has_query) || row.iter().any(|part| has_query(part) && reads_group(part)) {
         return None;
     }
     let mut query = open_to_items(query_of(rows)?, row)?;
     query.each_select(&mut |select| {
         select.order.clear();
-        for (item, part) in select.outputs.iter_mut().zip(row).filter(|(_, part)| has_subquery(part)) {
+        for (item, part) in select.outputs.iter_mut().zip(row).filter(|(_, part)| has_query(part)) {
             *item = Expr::test(Op::Compare(Comparison::Equal), vec![part.clone(), item.clone()]);
         }
     });
-    let row = row.iter().map(|part| if has_subquery(part) { Expr::boolean(true) } else { part.clone() });
+    let row = row.iter().map(|part| if has_query(part) { Expr::boolean(true) } else { part.clone() });
     let rows = Expr::new(Node::Leaf(Leaf::Query(Box::new(query))), rows.ty, true);
     Some(Expr::test(Op::InQuery, row.chain([rows]).collect()))
 }

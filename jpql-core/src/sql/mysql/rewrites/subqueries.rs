@@ -2,7 +2,9 @@
 
 use super::groups::count;
 use crate::expr::{Constant, Node, Op};
-use crate::plan::facts::{is_aggregate, is_fixed, is_grouped, is_window, may_be_null, query_of, tests_subquery};
+use crate::plan::facts::{
+    has_query, is_aggregate, is_fixed, is_grouped, is_window, may_be_null, query_of, tests_subquery,
+};
 use crate::plan::{Expr, Join, Leaf, Query, Select, Table, subquery};
 use crate::syntax::ast::{Comparison, Operator, SetKind};
 use crate::types::{Scalar, Type};
@@ -17,8 +19,7 @@ pub(super) fn takes_rows(test: &Expr) -> bool {
 fn is_at_risk(select: &Select) -> bool {
     let is_risky = |output: &Expr| {
         let hides_null = output.ty.scalar.is_temporal() || (select.having.is_some() && !output.contains(&is_aggregate));
-        let has_subquery = output.contains(&|part| matches!(part.leaf(), Some(Leaf::Query(_))));
-        (hides_null && may_be_null(output)) || has_subquery
+        (hides_null && may_be_null(output)) || has_query(output)
     };
     is_grouped(select) && select.outputs.iter().any(is_risky)
 }
