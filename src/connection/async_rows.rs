@@ -95,7 +95,7 @@ impl<T> Slot<T> {
 pub async fn stream<'c, T: Send + 'c>(
     mut session: impl RowSource + 'c,
     statement: Statement<'static>,
-    decode: impl Fn(&dyn Cells) -> QueryResult<T> + Send + Sync + 'c,
+    mut decode: impl FnMut(&dyn Cells) -> QueryResult<T> + Send + 'c,
 ) -> QueryResult<BoxStream<'c, QueryResult<T>>> {
     let slot: Arc<Slot<Option<QueryResult<T>>>> = Arc::new(Slot(Mutex::new(None)));
     let giving = Arc::clone(&slot);

@@ -16,16 +16,26 @@ use crate::run::Request;
 use crate::session::Cells;
 
 enum Rows<'c, R> {
-    Open { cursor: Box<dyn blocking::Cursor + 'c>, request: Request, decode: Decoder<R> },
+    Open { cursor: Box<dyn blocking::Cursor + 'c>, decoding: Decoding<R> },
     Loaded(std::vec::IntoIter<R>),
 }
 
-fn decode_row<R>(request: &Request, decode: Decoder<R>, cells: &dyn Cells) -> QueryResult<R> {
-    let runnable = request.runnable()?;
-    Ok(decode(
-        &mut Row::new(cells, &mut Context::new(runnable.model.as_ref(), &request.arguments)),
-        &runnable.select()?.shape,
-    )?)
+/// Decodes the rows of one statement.
+struct Decoding<R> {
+    request: Request,
+    decode: Decoder<R>,
+    context: Context,
+}
+
+impl<R> Decoding<R> {
+    fn of<Needs>(Select { request, decode, .. }: Select<R, Needs>) -> Result<Self, Error> {
+        let context = Context::new(request.runnable()?.model.as_ref(), &request.arguments);
+        Ok(Self { request, decode, context })
+    }
+
+    fn row(&mut self, cells: &dyn Cells) -> QueryResult<R> {
+        Ok((self.decode)(&mut Row::new(cells, &mut self.context), &self.request.runnable()?.select()?.shape)?)
+    }
 }
 
 fn takes_several_statements(request: &Request) -> Result<bool, Error> {
@@ -69,7 +79,7 @@ impl<C: StreamingConnection<Via>, Via, Needs: RunOn<C::Backend>> Iterates<Via, N
             return Ok(RowIter(Rows::Loaded(blocking::run(self, C::__register, query.all())?.into_iter())));
         }
         let cursor = self.__open(query.request.rows_statement(C::Backend::DIALECT, None)?.into_owned())?;
-        Ok(RowIter(Rows::Open { cursor, request: query.request, decode: query.decode }))
+        Ok(RowIter(Rows::Open { cursor, decoding: Decoding::of(query)? }))
     }
 }
 
@@ -83,9 +93,9 @@ impl<R> Iterator for RowIter<'_, R> {
     fn next(&mut self) -> Option<QueryResult<R>> {
         match &mut self.0 {
             Rows::Loaded(loaded) => loaded.next().map(Ok),
-            Rows::Open { cursor, request, decode } => {
+            Rows::Open { cursor, decoding } => {
                 let mut row = None;
-                let advanced = cursor.advance(&mut |cells| row = Some(decode_row(request, *decode, cells)));
+                let advanced = cursor.advance(&mut |cells| row = Some(decoding.row(cells)));
                 if !matches!(advanced, Ok(true)) {
                     self.0 = Rows::Loaded(Vec::new().into_iter());
                 }
@@ -190,10 +200,10 @@ mod asynchronous {
     }
 
     fn open<'c, R: Send + 'static>(session: impl RowSource + 'c, query: Select<R>) -> Streaming<'c, R> {
-        let Select { request, decode, .. } = query;
         Box::pin(async move {
-            let statement = request.rows_statement(session.dialect(), None)?.into_owned();
-            async_rows::stream(session, statement, move |cells| decode_row(&request, decode, cells)).await
+            let statement = query.request.rows_statement(session.dialect(), None)?.into_owned();
+            let mut decoding = Decoding::of(query)?;
+            async_rows::stream(session, statement, move |cells| decoding.row(cells)).await
         })
     }
 }
