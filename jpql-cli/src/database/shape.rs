@@ -131,9 +131,8 @@ impl<'a> Shape<'a> {
     /// The primary key, or else the shortest unique index without NULLs.
     fn find_key(&self) -> Result<Vec<usize>, String> {
         let table = self.table;
-        let uniques =
-            table.indexes.iter().filter(|index| index.is_unique).filter_map(|index| table.positions(&index.columns));
-        let unique = uniques
+        let unique = self
+            .unique_indexes()
             .filter(|columns| columns.iter().all(|column| !table.columns[*column].is_nullable))
             .min_by_key(Vec::len);
         let keys = [table.positions(&table.primary_key), unique, Some(self.sample.key.clone())];
@@ -162,13 +161,15 @@ impl<'a> Shape<'a> {
     pub fn is_unique(&self, columns: &[usize]) -> bool {
         let is_same =
             |other: &[usize]| other.len() == columns.len() && other.iter().all(|column| columns.contains(column));
-        let mut uniques = self
-            .table
+        is_same(self.key()) || self.unique_indexes().any(|index| is_same(&index))
+    }
+
+    fn unique_indexes(&self) -> impl Iterator<Item = Vec<usize>> {
+        self.table
             .indexes
             .iter()
             .filter(|index| index.is_unique)
-            .filter_map(|index| self.table.positions(&index.columns));
-        is_same(self.key()) || uniques.any(|index| is_same(&index))
+            .filter_map(|index| self.table.positions(&index.columns))
     }
 
     fn is_in_foreign_key(&self, column: usize) -> bool {

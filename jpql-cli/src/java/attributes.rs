@@ -34,6 +34,11 @@ pub fn is_entity(class: &Class) -> bool {
     class.annotations.has("Entity")
 }
 
+/// What JPQL calls it.
+pub fn entity_name(class: &Class) -> &str {
+    class.annotations.text("Entity", "name").unwrap_or(&class.name)
+}
+
 /// The nearest entity above `id`.
 pub fn parent_entity(classes: &Classes, id: ClassId) -> Option<ClassId> {
     let above: Vec<ClassId> = classes.lineage(Instance::raw(id)).iter().skip(1).map(|each| each.class).collect();

@@ -19,9 +19,8 @@ pub enum Strategy {
 }
 
 impl Mapper<'_> {
-    /// What JPQL calls it.
     pub fn entity_name(&self, id: ClassId) -> &str {
-        self.classes[id].annotations.text("Entity", "name").unwrap_or(&self.classes[id].name)
+        attributes::entity_name(&self.classes[id])
     }
 
     /// `None` for an entity that is in no hierarchy.

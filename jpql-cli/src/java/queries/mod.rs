@@ -13,7 +13,7 @@ use jpql_core::model::Model;
 use jpql_core::syntax::{self, ast};
 
 use self::found::Found;
-use super::attributes::is_entity;
+use super::attributes::{entity_name, is_entity};
 use super::classes::{ClassId, Classes};
 use super::mapping::Mapped;
 use crate::module::names::{self, Scope};
@@ -46,8 +46,8 @@ struct Translator<'a> {
 
 pub fn translate(classes: &Classes, model: &Model, mapped: &mut Mapped) -> Tally {
     let items = mapped.module.items.iter().enumerate().map(|(position, item)| (item.name.clone(), position)).collect();
-    let entity_name = |id: ClassId| (classes[id].annotations.text("Entity", "name").unwrap_or(&classes[id].name), id);
-    let entities = classes.ids().rev().filter(|id| is_entity(&classes[*id])).map(entity_name).collect();
+    let entities =
+        classes.ids().rev().filter(|id| is_entity(&classes[*id])).map(|id| (entity_name(&classes[id]), id)).collect();
     let mut translator =
         Translator { classes, model, mapped, items, entities, row_names: HashMap::new(), tally: Tally::default() };
     let mut ids: Vec<ClassId> = classes.ids().collect();
