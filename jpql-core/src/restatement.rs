@@ -2,6 +2,10 @@
 //!
 //! The query is compiled again with these worked in, so the database sees what it would if they had been written.
 
+use crate::program::Dialect;
+use crate::stored::Form;
+use crate::types::{Scalar, StoredAs, Type};
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Restatement {
     pub sorts: Vec<ChosenSort>,
@@ -23,7 +27,17 @@ pub enum View {
     /// Each owner of a fetched collection stands once.
     Page,
     /// Likewise, and in a unique order. The shape is a pair of the row and its sort keys.
-    Window(Option<Seek>),
+    Window(Window),
+}
+
+/// A cursor has to hold what the database sorts by, and that is not always the value that loads.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Window {
+    pub dialect: Dialect,
+    /// The keys that are ENUM or SET columns of MySQL. These sort by a value's place in their type, but compare with text as text.
+    pub by_place: Vec<usize>,
+    /// `None` for the first rows.
+    pub seek: Option<Seek>,
 }
 
 /// One stretch of the rows after a cursor, which an index on the sort keys can reach directly.
@@ -67,6 +81,25 @@ impl ChosenSort {
     /// Each name, and whether it descends.
     pub fn keys(&self) -> impl Iterator<Item = (&str, bool)> {
         self.keys.split_terminator(',').map(|key| (key.trim_start_matches(['-', '+']), key.starts_with('-')))
+    }
+}
+
+impl Window {
+    /// What a column of the type `ty` is sorted as, if values that load alike can have different places.
+    pub fn stored_scalar(&self, ty: Type) -> Option<Scalar> {
+        let has_spellings = match ty.stored_as {
+            StoredAs::Usual => matches!(ty.scalar, Scalar::Bool | Scalar::Date | Scalar::Decimal | Scalar::Uuid),
+            StoredAs::Canonical { .. } => true,
+            // It may have digits beyond the microsecond.
+            StoredAs::Form(form @ Form::Pattern(_)) => form.sorts(),
+            StoredAs::Form(_) | StoredAs::Lookup(_) => false,
+        };
+        match self.dialect {
+            _ if !has_spellings => None,
+            Dialect::Sqlite => Some(Scalar::Opaque),
+            Dialect::Mysql | Dialect::Mariadb if ty.scalar == Scalar::Bool => Some(Scalar::Long),
+            _ => ty.form().map(Form::scalar),
+        }
     }
 }
 

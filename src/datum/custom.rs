@@ -71,6 +71,19 @@ backends! {
 }
 
 impl Raw<'_> {
+    /// Whether it is of an ENUM or a SET column of MySQL.
+    pub fn is_from_a_list(&self) -> bool {
+        #[cfg(any(feature = "mysql-backend", feature = "mariadb-backend"))]
+        use diesel::mysql_like::MysqlType::{Enum, Set};
+        match self {
+            #[cfg(feature = "mysql-backend")]
+            Self::Mysql(value) => matches!(value.value_type(), Enum | Set),
+            #[cfg(feature = "mariadb-backend")]
+            Self::Mariadb(value) => matches!(value.value_type(), Enum | Set),
+            _ => false,
+        }
+    }
+
     /// Its bytes, on a backend that takes them back as they are for a column of the same type.
     pub fn portable_bytes(&self) -> Option<Vec<u8>> {
         match self {

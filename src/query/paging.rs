@@ -9,7 +9,7 @@ use super::loading::Gathered;
 use super::select::row_count;
 use crate::backend::needs::RunOn;
 use crate::connection::{Executor, Job};
-use crate::run::{Cursor, Request};
+use crate::run::{Cursor, Request, WindowSink};
 use crate::session::{Session, Work};
 
 /// What [`Select::load_page`] gives.
@@ -70,6 +70,12 @@ pub(crate) struct Seeking<R> {
     size: i64,
     /// The cursor that was given, and then the next.
     cursor: Option<Cursor>,
+}
+
+impl<R: Send> WindowSink for Gathered<R, Vec<R>> {
+    fn clear(&mut self) {
+        self.rows.clear();
+    }
 }
 
 impl<R: Send> Job for Paging<R> {

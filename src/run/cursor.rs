@@ -21,10 +21,12 @@ pub struct Cursor {
     pub(super) keys: Vec<Key>,
 }
 
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(super) struct Key {
     /// `None` for NULL.
     pub value: Option<String>,
+    /// The key sorts by a value's place in the type of its column, and `value` is that place.
+    pub is_place: bool,
     /// How many rows up to this one are known to share the keys up to this one.
     pub ties: u8,
 }
@@ -32,6 +34,11 @@ pub(super) struct Key {
 /// Bytes that UTF-8 never has, so that they can end a key.
 const END_OF_VALUE: u8 = 0xff;
 const END_OF_NULL: u8 = 0xfe;
+const END_OF_PLACE: u8 = 0xfd;
+
+/// What one column of SQLite can hold. A value that goes as it is stored starts with the letter for its own.
+const STORAGE_CLASSES: [(char, Scalar); 4] =
+    [('i', Scalar::Long), ('r', Scalar::Double), ('b', Scalar::Bytes), ('t', Scalar::Text)];
 
 /// FNV-1a, which unlike the standard hasher is the same in every build.
 pub(super) fn checksum(bytes: &[u8]) -> u32 {
@@ -57,9 +64,10 @@ impl Cursor {
         let (order, mut rest) = content.split_first_chunk()?;
         let mut keys = Vec::new();
         while let Some((ties, after)) = rest.split_first() {
-            let end = after.iter().position(|byte| *byte >= END_OF_NULL)?;
+            let end = after.iter().position(|byte| *byte >= END_OF_PLACE)?;
             let value = str::from_utf8(&after[..end]).ok()?;
-            keys.push(Key { value: (after[end] == END_OF_VALUE).then(|| value.to_owned()), ties: *ties });
+            let value = (after[end] != END_OF_NULL).then(|| value.to_owned());
+            keys.push(Key { value, is_place: after[end] == END_OF_PLACE, ties: *ties });
             rest = &after[end + 1..];
         }
         Some(Self { order: u32::from_be_bytes(*order), keys })
@@ -67,7 +75,16 @@ impl Cursor {
 }
 
 /// A key's value as a cursor holds it. Dates go as numbers, which have no limit on the year.
-pub(super) fn text_of(datum: Datum<'static>) -> Option<String> {
+pub(super) fn text_of(datum: Datum<'static>, scalar: Scalar) -> Option<String> {
+    if scalar == Scalar::Opaque {
+        let (letter, own) = STORAGE_CLASSES[match datum {
+            Datum::Int(_) => 0,
+            Datum::Float(_) => 1,
+            Datum::Bytes(_) => 2,
+            _ => 3,
+        }];
+        return text_of(datum, own).map(|text| format!("{letter}{text}"));
+    }
     let moment = |stamp: Timestamp| format!("{}.{}", stamp.seconds(), stamp.time.microsecond());
     match datum {
         Datum::Text(text) => Some(text.into_owned()),
@@ -102,6 +119,9 @@ pub(super) fn value_of(text: &str, scalar: Scalar) -> Option<Datum<'static>> {
             );
             if scalar == Scalar::Date { Datum::Date(stamp.date) } else { Datum::Timestamp(stamp, Fraction::Shortest) }
         }
+        Scalar::Opaque => {
+            STORAGE_CLASSES.iter().find_map(|(letter, own)| value_of(text.strip_prefix(*letter)?, *own))?
+        }
         Scalar::Bool => Datum::Bool(text == "1"),
         Scalar::Bytes => {
             let bytes = (0..text.len()).step_by(2).map(|at| u8::from_str_radix(text.get(at..at + 2)?, 16).ok());
@@ -125,10 +145,14 @@ impl FromStr for Cursor {
 impl Display for Cursor {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut bytes = self.order.to_be_bytes().to_vec();
-        for Key { value, ties } in &self.keys {
+        for Key { value, is_place, ties } in &self.keys {
             bytes.push(*ties);
             bytes.extend(value.as_deref().unwrap_or_default().bytes());
-            bytes.push(if value.is_some() { END_OF_VALUE } else { END_OF_NULL });
+            bytes.push(match value {
+                Some(_) if *is_place => END_OF_PLACE,
+                Some(_) => END_OF_VALUE,
+                None => END_OF_NULL,
+            });
         }
         bytes.extend(checksum(&bytes).to_be_bytes());
         out.write_str(&URL_SAFE_NO_PAD.encode(bytes))

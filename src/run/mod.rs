@@ -12,6 +12,7 @@ mod restate;
 mod runnable;
 mod select;
 mod staging;
+mod window;
 mod write;
 
 pub use self::cursor::Cursor;
@@ -19,3 +20,4 @@ pub use self::request::{Arguments, Request, Source};
 pub use self::restate::Original;
 pub use self::runnable::{Compiled, Runnable, no_rows};
 pub use self::select::Sink;
+pub use self::window::WindowSink;

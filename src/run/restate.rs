@@ -103,16 +103,18 @@ impl Request {
     }
 
     /// The same query with the same sort, for another view of its rows.
-    pub(super) fn viewed(&self, view: View) -> Result<(Self, Arc<Restated>), Error> {
+    pub(super) fn restated(&self, view: View) -> Result<Arc<Restated>, Error> {
         let sorts = match &self.source {
             Source::Restated(_, restated) => restated.restatement.sorts.clone(),
             _ => Vec::new(),
         };
         let original = self.original()?;
-        let restated = original
-            .restated(Restatement { sorts, view })
-            .map_err(|refusal| Error::refused(&original.text, refusal))?;
-        let source = Source::Restated(Arc::clone(original), Arc::clone(&restated));
-        Ok((Self { stager: self.stager.clone(), ..Self::new(source, self.arguments.clone()) }, restated))
+        original.restated(Restatement { sorts, view }).map_err(|refusal| Error::refused(&original.text, refusal))
+    }
+
+    /// The [restated](Self::restated) query with the same arguments.
+    pub(super) fn viewed(&self, view: View) -> Result<Self, Error> {
+        let source = Source::Restated(Arc::clone(self.original()?), self.restated(view)?);
+        Ok(Self { stager: self.stager.clone(), ..Self::new(source, self.arguments.clone()) })
     }
 }

@@ -18,4 +18,5 @@ mod pages;
 mod rows;
 mod sorts;
 mod windows;
+mod windows_as_stored;
 mod writes;

@@ -5,43 +5,13 @@ use jpql::{Cursor, ErrorKind, Select, Sort, Window};
 use jpql_conformance::differential::random::Random;
 
 use crate::blog::{Post, Writer, fill, post, unit};
-use crate::support::{Conn, Database, Outcome, Watch, assert_refused, sorted};
+use crate::support::{Conn, Outcome, Watch, assert_refused, sorted};
 
 on_every_backend!(
     windows_follow_any_sort_through_ties_and_nulls,
     a_cursor_outlasts_changes,
     a_wrong_cursor_is_refused,
-    rows_that_can_be_alike_are_refused;
-
-    #[test]
-    fn a_table_with_its_own_collation_and_spellings_is_walked_whole() -> Outcome {
-        #[derive(Entity)]
-        struct Visit {
-            #[jpql(id)]
-            code: String,
-            guest: Option<String>,
-            seen: chrono::NaiveDateTime,
-        }
-
-        let database = Database::empty(BACKEND)?;
-        let (text, stamp) = match BACKEND {
-            crate::support::Backend::Sqlite => ("TEXT COLLATE NOCASE", "TEXT"),
-            crate::support::Backend::Postgres => ("TEXT", "TIMESTAMP"),
-            _ => ("VARCHAR(9)", "DATETIME(6)"),
-        };
-        database.execute(&format!(
-            "CREATE TABLE visits (code {text} PRIMARY KEY, guest {text}, seen {stamp} NOT NULL);
-             INSERT INTO visits VALUES ('a', 'x', '2024-01-01T10:00:00'), ('B', 'X', '2024-01-01 10:00:00.000'),
-                 ('c', NULL, '2024-01-01 11:00:00'), ('D', 'x', '2024-01-01T09:00:00.5'), ('e', 'Y', '2024-01-01 10:00:00')"
-        ))?;
-        let conn = &mut database.connect::<Blocking>()?;
-        for text in ["guest", "-guest", "seen", "-seen,guest"] {
-            let sort: Sort = text.parse()?;
-            let query = jpql!("SELECT v.code FROM Visit v ORDER BY :sort OF v, v.code");
-            assert_eq!(walk(conn, &query, 1)?, query.load(conn)?, "{text}");
-        }
-        Ok(())
-    }
+    rows_that_can_be_alike_are_refused,
 );
 
 pub fn walk<R: Send, V>(conn: &mut impl Conn<V>, query: &Select<R>, size: usize) -> Outcome<Vec<R>> {

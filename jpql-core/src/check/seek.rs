@@ -6,12 +6,15 @@ use super::{Checker, Expr, ExprSet, Join, Leaf, Outcome, Placement, Query, Relat
 use crate::diagnostic::Span;
 use crate::expr::{Direction, Node, Op, is_window};
 use crate::program::{Shape, Slot};
-use crate::restatement::{Nulls, Seek, Stretch, UniqueOrder, View};
-use crate::syntax::ast::Comparison;
+use crate::restatement::{Nulls, Seek, Stretch, UniqueOrder, View, Window};
+use crate::syntax::ast::{Comparison, Operator};
 use crate::types::{Scalar, Type};
 
 /// The condition for the rows after a cursor grows with the square of this.
 const MAX_KEYS: usize = 100;
+
+/// The place of a value in the type of its column.
+const PLACE: Type = Type::plain(Scalar::Long);
 
 fn nulls((key, direction): &(Expr, Direction)) -> Nulls {
     match key.nullable || key.contains(&|part| matches!(part.node, Node::Argument(_))) {
@@ -62,10 +65,11 @@ impl Bound<'_> {
 }
 
 /// The cursor's value for `key`. SQLite can compute a decimal that is wider than any it can bind, so that goes as text.
-fn cursor_value(key: &Expr, argument: usize) -> Expr {
+fn cursor_value(key: &Expr, argument: usize, is_place: bool) -> Expr {
     let part = |part, ty| Expr::new(Node::Argument(Slot { argument, part }), ty, false);
     let bound = |ty| part(0, ty);
     match key.leaf() {
+        _ if is_place => bound(PLACE),
         Some(Leaf::Column(..)) => bound(key.ty),
         _ if key.ty.scalar.is_big() => {
             Expr::apply(Op::Cast, vec![part(1, Type::plain(Scalar::Text))], Type::plain(key.ty.scalar))
@@ -75,12 +79,12 @@ fn cursor_value(key: &Expr, argument: usize) -> Expr {
     }
 }
 
-fn terms(order: &[(Expr, Direction)], seek: &Seek, first_argument: usize) -> Vec<Expr> {
-    let bounds = order.iter().zip(&seek.nulls).zip(first_argument..).map(|((sorted, is_null), argument)| Bound {
+fn terms(order: &[(Expr, Direction)], seek: &Seek, by_place: &[usize], first_argument: usize) -> Vec<Expr> {
+    let bounds = order.iter().zip(&seek.nulls).enumerate().map(|(position, (sorted, is_null))| Bound {
         key: &sorted.0,
         descending: sorted.1.descending,
         nulls: nulls(sorted),
-        value: (!is_null).then(|| cursor_value(&sorted.0, argument)),
+        value: (!is_null).then(|| cursor_value(&sorted.0, first_argument + position, by_place.contains(&position))),
     });
     let bounds: Vec<Bound<'_>> = bounds.collect();
     let Some((tied, rest @ [next, ..])) = bounds.split_at_checked(seek.tied) else { return Vec::new() };
@@ -92,10 +96,11 @@ fn terms(order: &[(Expr, Direction)], seek: &Seek, first_argument: usize) -> Vec
         Stretch::Onwards => {
             let decided_at = |position: usize| {
                 let later = rest[position].is_later()?;
-                Some(Expr::all(rest[..position].iter().map(Bound::ties).chain([later]).collect()))
+                // Of the rows that pass the first term, those that are not later in its key tie in it.
+                Some(Expr::all(rest[1..position].iter().map(Bound::ties).chain([later]).collect()))
             };
             let ways = std::iter::once(next.is_later_value()).chain((1..rest.len()).filter_map(decided_at));
-            // The first term is implied, but it is the one that an index can start from.
+            // An index can start from the first term.
             terms.push(next.compared(Comparison::GreaterOrEqual, Comparison::LessOrEqual));
             // The second drops only a few ties. A server that sees its parts takes longer to plan than to run the query.
             terms.push(Expr::boolean(true).only_if(Expr::any(ways.collect())));
@@ -121,7 +126,7 @@ impl Checker<'_> {
 
     /// Makes `retrieval` a window's, if one is wanted.
     pub(super) fn seek(&mut self, retrieval: &mut Retrieval, span: Span) -> Outcome<()> {
-        let Some(View::Window(seek)) = self.restatement.map(|wanted| &wanted.view) else { return Ok(()) };
+        let Some(View::Window(window)) = self.restatement.map(|wanted| &wanted.view) else { return Ok(()) };
         if retrieval.lock.is_some() && (retrieval.select.limit.is_some() || retrieval.select.offset.is_some()) {
             return self.fail(
                 span,
@@ -134,11 +139,16 @@ impl Checker<'_> {
         let description: Vec<String> =
             order.iter().map(|(key, way)| format!("{} {way:?}", self.described(key))).collect();
         self.order = UniqueOrder { description: description.join(", "), nulls: order.iter().map(nulls).collect() };
-        if let Some(seek) = seek {
+        self.sort_as_stored(retrieval, window);
+        if let Some(seek) = &window.seek {
             self.keep_from_conditions(retrieval, span)?;
-            narrow(&mut retrieval.select, seek, self.parameters.list.len());
+            narrow(&mut retrieval.select, seek, &window.by_place, self.parameters.list.len());
         }
-        let keys = retrieval.select.order.iter().map(|(key, _)| Shape::Leaf(key.clone())).collect();
+        let cell = |(position, (key, _)): (usize, &(Expr, Direction))| {
+            let place = || Expr::apply(Op::Arithmetic(vec![Operator::Add]), vec![key.clone(), Expr::integer(0)], PLACE);
+            Shape::Leaf(if window.by_place.contains(&position) { place() } else { key.clone() })
+        };
+        let keys = retrieval.select.order.iter().enumerate().map(cell).collect();
         let row = std::mem::replace(&mut retrieval.shape, Shape::NotFetched);
         retrieval.shape = Shape::Tuple(vec![row, Shape::Tuple(keys)]);
         Ok(())
@@ -173,6 +183,26 @@ impl Checker<'_> {
             return self.fail(key.span, message, "CAST it to a type that jpql knows, or use `load_page`");
         }
         Ok(())
+    }
+
+    /// Gives each key the type of what the database sorts by, so that the seek compares the same.
+    fn sort_as_stored(&mut self, Retrieval { with, select, shape, .. }: &mut Retrieval, window: &Window) {
+        let mut outputs = Vec::new();
+        shape.map(&mut |output| outputs.push(output.clone()));
+        let (unmerged, count) = (self.unmerged_sources(select, &outputs, with), select.order.len());
+        let stored = |key: &Expr, scalar| Type { indexing: key.ty.indexing, ..Type::plain(scalar) };
+        for (position, (key, _)) in select.order.iter_mut().enumerate() {
+            if window.by_place.contains(&position) {
+                key.ty = stored(key, Scalar::Opaque);
+            } else if let (Some(Leaf::Column(source, _)), Some(scalar)) = (key.leaf(), window.stored_scalar(key.ty)) {
+                if unmerged.contains(source) || !matches!(key.ty.scalar, Scalar::Date | Scalar::Decimal) {
+                    key.ty = stored(key, scalar);
+                } else if position + 1 < count {
+                    // A row stands for several spellings, and any one of them would sort it ahead of the next key.
+                    *key = Expr { span: key.span, ..Expr::apply(Op::Cast, vec![key.clone()], key.ty) };
+                }
+            }
+        }
     }
 
     /// Says what `key` is without the numbers of its sources, which depend on the rest of the query.
@@ -215,8 +245,8 @@ impl Checker<'_> {
     }
 }
 
-fn narrow(select: &mut Select, seek: &Seek, first_argument: usize) {
-    for term in terms(&select.order, seek, first_argument) {
+fn narrow(select: &mut Select, seek: &Seek, by_place: &[usize], first_argument: usize) {
+    for term in terms(&select.order, seek, by_place, first_argument) {
         if term.contains(&|part| matches!(part.op(), Some(Op::Aggregate(_) | Op::Native(_))))
             && !select.group_by.is_empty()
         {

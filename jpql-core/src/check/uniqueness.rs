@@ -36,6 +36,10 @@ pub(super) fn ungrouped(expr: &Expr) -> Expr {
     }
 }
 
+fn is_merged(select: &Select) -> bool {
+    select.distinct || !select.group_by.is_empty()
+}
+
 fn output(source: SourceId, position: usize, of: &Expr) -> Expr {
     let nullable = of.nullable || of.contains(&|part| matches!(part.node, Node::Argument(_)));
     Expr { node: Node::Leaf(Leaf::Output(source, position)), nullable, ..*of }
@@ -64,17 +68,7 @@ impl Checker<'_> {
         if select.single_group {
             return Ok(Vec::new());
         }
-        let values = ExprSet::new(keys.iter().map(ungrouped));
-        let (sources, equalities) = (select.sources.clone(), self.equalities(select));
-        let mut agreement = Agreement { sources, values, rows: HashSet::new(), equalities, identities: Vec::new() };
-        let is_merged = select.distinct || !select.group_by.is_empty();
-        for source in &select.sources {
-            match self.identity(*source, with) {
-                Ok(identity) => agreement.identities.push((*source, identity)),
-                Err(twins) if !is_merged => return Err(twins),
-                Err(_) => {}
-            }
-        }
+        let mut agreement = self.agreement(select, keys, with)?;
         let identifying: Vec<Expr> = agreement.identities.iter().flat_map(|(_, columns)| columns.clone()).collect();
         let grouped = |key: &Expr| match key.leaf().and_then(Leaf::source) {
             Some(_) => key.clone(),
@@ -82,12 +76,11 @@ impl Checker<'_> {
         };
         let mut candidates = match () {
             () if select.distinct => outputs.to_vec(),
-            () if is_merged => select.group_by.iter().map(grouped).collect(),
+            () if is_merged(select) => select.group_by.iter().map(grouped).collect(),
             () => identifying.clone(),
         };
         // An entity's key spares its other columns.
         candidates.sort_by_cached_key(|candidate| !identifying.contains(candidate));
-        self.draw_conclusions(&mut agreement);
         candidates.retain(|candidate| {
             let plain = ungrouped(candidate);
             let is_needed = !self.agrees(&agreement, &plain);
@@ -99,6 +92,35 @@ impl Checker<'_> {
         });
         candidates.iter_mut().for_each(|candidate| candidate.nullable |= self.may_be_null_in_row(candidate));
         Ok(candidates)
+    }
+
+    /// The sources of which each row of `select` has only one row, even where DISTINCT or GROUP BY merges several.
+    pub(super) fn unmerged_sources(
+        &mut self,
+        select: &Select,
+        outputs: &[Expr],
+        with: &mut [CommonTable],
+    ) -> HashSet<SourceId> {
+        if !is_merged(select) {
+            return select.sources.iter().copied().collect();
+        }
+        let keys = if select.distinct { outputs } else { &select.group_by };
+        self.agreement(select, keys, with).map(|agreement| agreement.rows).unwrap_or_default()
+    }
+
+    fn agreement(&mut self, select: &Select, keys: &[Expr], with: &mut [CommonTable]) -> Result<Agreement, Twins> {
+        let values = ExprSet::new(keys.iter().map(ungrouped));
+        let (sources, equalities) = (select.sources.clone(), self.equalities(select));
+        let mut agreement = Agreement { sources, values, rows: HashSet::new(), equalities, identities: Vec::new() };
+        for source in &select.sources {
+            match self.identity(*source, with) {
+                Ok(identity) => agreement.identities.push((*source, identity)),
+                Err(twins) if !is_merged(select) => return Err(twins),
+                Err(_) => {}
+            }
+        }
+        self.draw_conclusions(&mut agreement);
+        Ok(agreement)
     }
 
     /// A field of a selected entity counts as not null wherever the entity itself, or its class, may be missing.

@@ -67,6 +67,7 @@ fn windows(depth: i64) -> Vec<Case> {
         by("window-by-timestamp", "-createdAt", "created_at DESC, id DESC", depth),
         by("window-among-few-ties", "born", "born, id", depth),
         by("window-among-many-ties", "status", "status, id", depth),
+        by("window-among-flags", "-staff", "staff DESC, id DESC", depth),
         by("window-among-nulls", "score", "score IS NULL, score, id", depth),
         by("window-after-nulls", "-score", "score IS NULL DESC, score DESC, id DESC", depth),
         window("window-by-composite-key", seats, "SELECT * FROM seats ORDER BY hall, place", depth),

@@ -20,8 +20,9 @@ fn of_group(column: &Expr) -> Expr {
 }
 
 fn aggregate_columns(expr: &mut Expr, columns: &[Expr]) {
-    if columns.contains(expr) {
-        *expr = of_group(expr);
+    // A window may have given its key another type.
+    if let Some(column) = columns.iter().find(|column| column.node == expr.node) {
+        *expr = Expr { ty: expr.ty, nullable: expr.nullable, ..of_group(column) };
     } else if !is_aggregate(expr)
         && let Node::Apply(op, operands) = &mut expr.node
         && *op != Op::Grouped

@@ -1,11 +1,12 @@
 //! Pages that these servers would sort a whole table for.
 
-use crate::expr::{Constant, Op};
+use crate::expr::{Constant, Node, Op};
 use crate::plan::facts::is_fixed;
-use crate::plan::{Expr, Leaf, Matches, Select};
+use crate::plan::{Expr, Join, Leaf, Matches, Select};
 use crate::sql::faster::{is_row_by_row, unions};
 use crate::sql::nulls::{Nulls, nulls};
 use crate::syntax::ast::Comparison;
+use crate::types::{Scalar, Type};
 
 pub(super) fn faster(select: &Select, page_end: &Expr) -> Option<Select> {
     // Each arm may sort strings by a collation of its own.
@@ -60,9 +61,29 @@ fn with_nulls_apart(select: &Select, page_end: &Expr) -> Option<Select> {
     {
         return None;
     }
-    let split = unions::over_arms(select, |rows| {
-        let part = |test: Expr| Select { filter: [rows.filter.clone(), vec![test]].concat(), ..rows.clone() };
-        vec![part(key.clone().present()), part(Expr::test(Op::IsNull, vec![key.clone()]))]
-    });
-    unions::with_paged_arms(&split, page_end)
+    let apart = |select: &Select| {
+        let split = unions::over_arms(select, |rows| {
+            let part = |test: Expr| Select { filter: [rows.filter.clone(), vec![test]].concat(), ..rows.clone() };
+            vec![part(key.clone().present()), part(Expr::test(Op::IsNull, vec![key.clone()]))]
+        });
+        unions::with_paged_arms(&split, page_end)
+    };
+    let may_be_enum =
+        |(key, _): &(Expr, _)| key.leaf().is_some() && (key.ty.scalar.is_text() || key.ty.scalar == Scalar::Opaque);
+    if select.order.iter().any(may_be_enum) { by_found_keys(select, apart) } else { apart(select) }
+}
+
+/// A union makes text of an ENUM, which then sorts otherwise. So `find` gives only keys, and their rows are read again.
+fn by_found_keys(select: &Select, find: impl FnOnce(&Select) -> Option<Select>) -> Option<Select> {
+    let (first, rest) = select.from.split_first().filter(|(first, _)| !first.key.is_empty())?;
+    let part = |leaf: &Leaf| Expr::new(Node::Leaf(leaf.clone()), Type::plain(Scalar::Opaque), false);
+    let found = find(&Select { outputs: first.key.iter().map(part).collect(), ..select.clone() })?;
+    let alias = select.aliases().into_iter().max()? + 1;
+    let same = |(own, found): (&Leaf, &Expr)| match found.leaf()? {
+        Leaf::Output(_, position) => Some(part(own).equals(part(&Leaf::Output(alias, *position)))),
+        _ => None,
+    };
+    let on = first.key.iter().zip(&found.outputs).map(same).collect::<Option<_>>()?;
+    let tables = [Join { alias, ..found.from.into_iter().next()? }, Join { on, ..first.clone() }];
+    Some(Select { from: [&tables, rest].concat(), filter: Vec::new(), ..select.clone() })
 }

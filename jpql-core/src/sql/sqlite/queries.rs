@@ -7,7 +7,7 @@ use crate::plan::{Alias, Expr, Join, Leaf, LockMode, Query, Select, Table};
 use crate::sql::query::{Outputs, operator_text};
 use crate::sql::rules::QueryRules;
 use crate::sql::writer::Writer;
-use crate::syntax::ast::{SetKind, SetOperator};
+use crate::syntax::ast::{Comparison, SetKind, SetOperator};
 use crate::types::Scalar;
 
 impl QueryRules for Sqlite {
@@ -30,17 +30,29 @@ impl QueryRules for Sqlite {
         " + 0"
     }
 
-    /// Nor does a new plan pay where one table is read in the order of the only column that an index could search.
+    /// Nor does a new plan pay where one table is filtered only by its sort keys: all but the last of them fixed, as an index
+    /// in that order can search them.
     fn before_filter_argument(&self, select: &Select) -> &'static str {
-        let ([Join { table: Table::Named(_), .. }], Some((key, _))) = (&select.from[..], select.order.first()) else {
-            return "";
+        let is_about = |term: &Expr, key: &Expr| match (term.op(), term.operands()) {
+            (Some(Op::Compare(_)), [column, Expr { node: Node::Argument(_), .. }]) | (Some(Op::IsNull), [column]) => {
+                column.node == key.node
+            }
+            _ => false,
         };
-        let leaves_no_choice = |term: &Expr| match (term.op(), term.operands()) {
-            (Some(Op::Compare(_)), [column, Expr { node: Node::Argument(_), .. }]) => column.node == key.node,
-            (op, _) => matches!(op, Some(Op::Case { .. })) && !has_query(term),
+        let is_tied = |key: &&Expr| {
+            let fixes = |term: &Expr| matches!(term.op(), Some(Op::Compare(Comparison::Equal) | Op::IsNull));
+            select.filter.iter().any(|term| fixes(term) && is_about(term, key))
         };
-        let is_in_order = matches!(key.leaf(), Some(Leaf::Column(..))) && select.group_by.is_empty();
-        if is_in_order && select.filter.iter().all(leaves_no_choice) { "+" } else { "" }
+        let keys =
+            select.order.iter().map(|(key, _)| key).take_while(|key| matches!(key.leaf(), Some(Leaf::Column(..))));
+        let searched: Vec<&Expr> = keys.clone().take(keys.take_while(is_tied).count() + 1).collect();
+        let leaves_no_choice = |term: &Expr| {
+            searched.iter().any(|key| is_about(term, key))
+                || (matches!(term.op(), Some(Op::Case { .. })) && !has_query(term))
+        };
+        let is_in_order =
+            matches!(select.from[..], [Join { table: Table::Named(_), .. }]) && select.group_by.is_empty();
+        if is_in_order && !searched.is_empty() && select.filter.iter().all(leaves_no_choice) { "+" } else { "" }
     }
 
     /// SQLite lacks INTERSECT ALL and EXCEPT ALL. Numbering equal rows on both sides makes the plain ones do.
