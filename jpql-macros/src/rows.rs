@@ -147,6 +147,9 @@ impl<'a> Rows<'a> {
             RowType::Array(element) if has_array(element) => {
                 (array(plain.stager(element)?), quote!(.finished_elements()))
             }
+            RowType::Array(element) if let Some(ty) = plain.self_decoding(element) => {
+                (array(quote!(<#ty as ::jpql::__private::Decode>::decode)), quote!(.elements()))
+            }
             RowType::Array(element) => (array(plain.decoder(element)?), quote!(.elements())),
             _ => (plain.decode(row, shape)?, TokenStream::new()),
         };

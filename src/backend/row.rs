@@ -10,10 +10,22 @@ use super::Driver;
 use crate::datum::{Datum, Raw};
 use crate::session::{Cells, Read};
 
-/// Which of a result's first 64 columns have been seen to have the type that they are read as.
+/// What is known of a result's columns.
 #[derive(Default)]
-#[cfg_attr(not(feature = "postgres-backend"), allow(dead_code))]
-pub struct Columns(Cell<u64>);
+pub struct Columns {
+    /// Which of the first 64 have been seen to have the type that they are read as.
+    #[cfg_attr(not(feature = "postgres-backend"), allow(dead_code))]
+    seen: Cell<u64>,
+    /// See [`Cells::known_rows`].
+    length: usize,
+}
+
+impl Columns {
+    #[inline]
+    pub fn of(rows: &impl Iterator) -> Self {
+        Self { seen: Cell::default(), length: rows.size_hint().0 }
+    }
+}
 
 /// One of [`Columns`]. Only a backend whose columns keep their type from row to row may use it.
 #[cfg_attr(not(feature = "postgres-backend"), allow(dead_code))]
@@ -24,7 +36,7 @@ impl Column<'_> {
     /// Asks `test` only until it has held once.
     #[inline]
     pub fn has_type(self, test: impl FnOnce() -> bool) -> bool {
-        let Self(Columns(seen), index) = self;
+        let Self(Columns { seen, .. }, index) = self;
         let bit = if index < 64 { 1 << index } else { 0 };
         if seen.get() & bit == 0 {
             if !test() {
@@ -100,6 +112,10 @@ impl<'a, R: Row<'a, B>, B: Driver> Cells for DieselRow<'a, '_, R, B> {
 
     fn other(&self, index: usize, scalar: Scalar, scale: Option<u8>) -> Read<Option<Datum<'static>>> {
         self.read(index, |value| B::other(value, scalar, scale))
+    }
+
+    fn known_rows(&self) -> usize {
+        self.1.length
     }
 
     fn raw(&self, index: usize, read: &mut dyn FnMut(Raw<'_>)) {

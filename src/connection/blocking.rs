@@ -137,7 +137,7 @@ impl<C: LoadConnection<Backend: Backend>> BlockingSession for Blocking<'_, C> {
             // The cursor is large, so it is read where diesel has put it.
             submit(statement, |fragment| match undocumented::rows(connection, fragment) {
                 Ok(ref mut rows) => {
-                    let columns = Columns::default();
+                    let columns = Columns::of(rows);
                     for row in rows {
                         sink(&DieselRow::<_, C::Backend>::new(row?, &columns))?;
                         if statement.first_row_only {

@@ -4,12 +4,13 @@
 //! once, and it is put together when all statements have run.
 
 use std::any::Any;
+use std::collections::VecDeque;
 use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
 use jpql_core::program::{Cell, Fetch, Shape};
 
-use super::context::Waiting;
+use super::context::{Waiting, make_room};
 use super::decode::{Decode, Decoded, Decoder, Row, fits, misfit};
 use super::{Described, Descriptor, Shared};
 use crate::datum::{Datum, Key};
@@ -17,8 +18,8 @@ use crate::datum::{Datum, Key};
 /// A value that lacks only its arrays.
 pub struct Later<T>(Box<dyn FnOnce() -> T + Send + Sync>);
 
-/// Reads a row as a [`Later`] of its type.
-pub type Stager = dyn Fn(&mut Row<'_>, &Shape) -> Decoded<Box<dyn Any + Send>> + Send + Sync;
+/// Reads a row as a [`Later`] of its type, and queues that in the context.
+pub type Stager = dyn Fn(&mut Row<'_>, &Shape) -> Decoded<()> + Send + Sync;
 
 type Destination<T> = Arc<OnceLock<Vec<T>>>;
 
@@ -43,31 +44,34 @@ struct Owners {
     previous: Vec<Option<usize>>,
 }
 
-fn values(row: &Row<'_>, cells: &[Cell]) -> Decoded<Vec<Datum<'static>>> {
-    cells.iter().map(|cell| row.datum(cell, cell.scalar)).collect()
+fn values(row: &Row<'_>, cells: &[Cell]) -> Decoded<Datum<'static>> {
+    let read = |cell: &Cell| row.datum(cell, cell.scalar);
+    if let [only] = cells { read(only) } else { cells.iter().map(read).collect::<Decoded<_>>().map(Datum::Tuple) }
 }
 
-fn key(values: &[Datum<'_>]) -> Vec<Option<Key>> {
-    values.iter().map(|value| (!value.is_null()).then(|| value.key())).collect()
+fn key(values: &Datum<'_>) -> Vec<Option<Key>> {
+    values.parts().iter().map(|value| (!value.is_null()).then(|| value.key())).collect()
 }
 
 impl Owners {
     fn enter(&mut self, row: &Row<'_>, cells: &[Cell]) -> Decoded<()> {
-        let (mut values, next, array) = (values(row, cells)?, self.last.len(), self.previous.len());
-        let position = match values.as_slice() {
+        let (owner, next, array) = (values(row, cells)?, self.last.len(), self.previous.len());
+        let position = match owner {
+            Datum::Int(integer) => *self.by_integer.entry(integer).or_insert(next),
             // NULL equals nothing.
-            _ if !self.is_numbered && values.iter().any(Datum::is_null) => {
+            _ if !self.is_numbered && owner.parts().iter().any(Datum::is_null) => {
                 self.previous.push(None);
                 return Ok(());
             }
-            [Datum::Int(integer)] => *self.by_integer.entry(*integer).or_insert(next),
-            _ => *self.by_values.entry(key(&values)).or_insert(next),
+            _ => *self.by_values.entry(key(&owner)).or_insert(next),
         };
         self.previous.push(self.last.get_mut(position).map(|last| std::mem::replace(last, array)));
         if position == next {
             self.last.push(array);
-            values.splice(..0, self.is_numbered.then_some(Datum::Int(next as i64)));
-            self.asked.push(Datum::row(values));
+            self.asked.push(match self.is_numbered {
+                true => Datum::row([&[Datum::Int(next as i64)], owner.parts()].concat()),
+                false => owner,
+            });
         }
         Ok(())
     }
@@ -101,7 +105,9 @@ impl<T: Send + Sync + 'static> Waiting for Arrays<T> {
     fn add(&mut self, row: &mut Row<'_>, fetch: &Fetch) -> Decoded<()> {
         let mut array = self.owners.last_array(row, &fetch.owner)?;
         loop {
-            (self.decode)(row, &fetch.element).map(|element| self.arrays[array].1.push(element))?;
+            let elements = &mut self.arrays[array].1;
+            make_room(elements, row, self.owners.last.len());
+            elements.push((self.decode)(row, &fetch.element)?);
             let Some(previous) = self.owners.previous[array] else { return Ok(()) };
             array = previous;
         }
@@ -151,11 +157,15 @@ impl<T> Later<T> {
 
 /// The two steps for rows of `R`: the first for the statement's rows, and the second in place of their decoder.
 pub fn steps<R: 'static>(stage: Decoder<Later<R>>) -> (Arc<Stager>, Decoder<R>) {
-    let finish: Decoder<R> = |row, _| {
-        let staged = row.context.staged.take().and_then(|staged| staged.downcast::<Later<R>>().ok());
-        staged.map(|staged| staged.finish()).ok_or_else(misfit)
+    fn queue<'r, R: 'static>(row: &'r mut Row<'_>) -> Decoded<&'r mut VecDeque<Later<R>>> {
+        let staged = row.context.staged.get_or_insert_with(|| Box::new(VecDeque::<Later<R>>::new()));
+        staged.downcast_mut().ok_or_else(misfit)
+    }
+    let stager = move |row: &mut Row<'_>, shape: &Shape| {
+        let later = stage(row, shape)?;
+        queue(row).map(|queue| queue.push_back(later))
     };
-    (Arc::new(move |row, shape| Ok(Box::new(stage(row, shape)?))), finish)
+    (Arc::new(stager), |row, _| queue(row)?.pop_front().map(Later::finish).ok_or_else(misfit))
 }
 
 /// What a `Vec` can hold as the rows of an ARRAY. That is all but `u8`, a `Vec` of which is one value.

@@ -18,7 +18,7 @@ pub struct Context {
     /// By the position of the statement that fetches them.
     waiting: Vec<Option<Box<dyn Waiting>>>,
     pub dynamic: Option<Box<Dynamic>>,
-    /// The row that is to be finished next, now that its arrays are there.
+    /// The rows that are waiting for their arrays.
     pub staged: Option<Box<dyn Any + Send>>,
 }
 
@@ -92,6 +92,15 @@ impl Owners {
             }
         };
         position.copied().ok_or_else(|| stray(fetch))
+    }
+}
+
+/// Starts a collection at the average size, which spares most of them growing in steps. A few large ones must not swell the rest.
+#[inline]
+pub(super) fn make_room<T>(elements: &mut Vec<T>, row: &Row<'_>, owners: usize) {
+    const MOST: usize = 32;
+    if elements.is_empty() {
+        elements.reserve(row.cells.known_rows().div_ceil(owners.max(1)).min(MOST));
     }
 }
 
@@ -187,7 +196,11 @@ where
 
     fn add(&mut self, row: &mut Row<'_>, fetch: &Fetch) -> Decoded<()> {
         let position = self.owners.position(row, fetch)?;
-        (self.decode)(row, &fetch.element).map(|element| self.collections[position].1.push(element))
+        let owners = self.collections.len();
+        let elements = &mut self.collections[position].1;
+        make_room(elements, row, owners);
+        elements.push((self.decode)(row, &fetch.element)?);
+        Ok(())
     }
 
     fn finish(mut self: Box<Self>) {

@@ -1,7 +1,5 @@
 //! Holds rows back until their arrays have been loaded.
 
-use std::any::Any;
-
 use jpql_core::program::Shape;
 
 use super::{Request, Sink};
@@ -14,27 +12,23 @@ use crate::mapping::decode::{Decoded, Row};
 pub(super) struct Staging<'a> {
     sink: &'a mut dyn Sink,
     stager: Option<&'a Stager>,
-    staged: Vec<Box<dyn Any + Send>>,
+    staged: usize,
 }
 
 impl<'a> Staging<'a> {
     pub fn new(request: &'a Request, sink: &'a mut dyn Sink) -> Self {
-        Self { sink, stager: request.stager.as_deref(), staged: Vec::new() }
+        Self { sink, stager: request.stager.as_deref(), staged: 0 }
     }
 
     #[inline]
     pub fn push(&mut self, row: &mut Row<'_>, shape: &Shape) -> Decoded<()> {
         match self.stager {
-            Some(stage) => stage(row, shape).map(|staged| self.staged.push(staged)),
+            Some(stage) => stage(row, shape).map(|()| self.staged += 1),
             None => self.sink.push(row, shape),
         }
     }
 
     pub fn finish(self, context: &mut Context) -> Decoded<()> {
-        for staged in self.staged {
-            context.staged = Some(staged);
-            self.sink.push(&mut Row::new(&Datum::Null, context), &Shape::NotFetched)?;
-        }
-        Ok(())
+        (0..self.staged).try_for_each(|_| self.sink.push(&mut Row::new(&Datum::Null, context), &Shape::NotFetched))
     }
 }

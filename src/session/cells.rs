@@ -19,6 +19,11 @@ pub trait Cells {
     /// Calls `read` unless the cell is NULL.
     fn raw(&self, index: usize, read: &mut dyn FnMut(Raw<'_>));
 
+    /// The number of rows in the whole result, or 0 if the driver does not know it beforehand.
+    fn known_rows(&self) -> usize {
+        0
+    }
+
     /// For a cell that is no `i64`.
     fn huge(&self, index: usize) -> Option<u64> {
         match self.other(index, Scalar::Unknown, None).ok()?? {
