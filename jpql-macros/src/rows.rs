@@ -85,6 +85,10 @@ pub fn value_type(known: &Known, ty: Type) -> Option<TokenStream> {
     })
 }
 
+fn filled_arrays() -> Ident {
+    Ident::new("__arrays", Span::mixed_site())
+}
+
 impl<'a> Rows<'a> {
     pub fn new(call: &'a Call, known: &'a Known) -> Self {
         Self { known, call, span: call.literal.span(), sees_arguments: false, read_first: None }
@@ -127,10 +131,10 @@ impl<'a> Rows<'a> {
     pub fn stager(&self, row: &RowType) -> Result<TokenStream, String> {
         let ([cells, shape], statements) = (locals(), RefCell::default());
         let value = Rows { read_first: Some(&statements), ..*self }.decode(row, &quote!(#shape))?;
-        let statements = statements.into_inner();
+        let (statements, arrays) = (statements.into_inner(), filled_arrays());
         Ok(quote!(|#cells, #shape| {
             #(#statements)*
-            ::core::result::Result::Ok(::jpql::__private::Later::new(move || #value))
+            ::core::result::Result::Ok(::jpql::__private::Later::new(move |#arrays| #value))
         }))
     }
 
@@ -142,15 +146,16 @@ impl<'a> Rows<'a> {
         statements: &RefCell<Vec<TokenStream>>,
     ) -> Result<TokenStream, String> {
         let ([cells, _], plain) = (locals(), Rows { read_first: None, ..*self });
+        let arrays = filled_arrays();
         let array = |decode: TokenStream| quote!(::jpql::__private::array(#cells, #shape, #decode)?);
         let (value, finish) = match row {
             RowType::Array(element) if has_array(element) => {
-                (array(plain.stager(element)?), quote!(.finished_elements()))
+                (array(plain.stager(element)?), quote!(.finished_elements(#arrays)))
             }
             RowType::Array(element) if let Some(ty) = plain.self_decoding(element) => {
-                (array(quote!(<#ty as ::jpql::__private::Decode>::decode)), quote!(.elements()))
+                (array(quote!(<#ty as ::jpql::__private::Decode>::decode)), quote!(.elements(#arrays)))
             }
-            RowType::Array(element) => (array(plain.decoder(element)?), quote!(.elements())),
+            RowType::Array(element) => (array(plain.decoder(element)?), quote!(.elements(#arrays))),
             _ => (plain.decode(row, shape)?, TokenStream::new()),
         };
         let name = Ident::new(&format!("__part{}", statements.borrow().len()), Span::mixed_site());

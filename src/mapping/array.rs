@@ -5,29 +5,37 @@
 
 use std::any::Any;
 use std::collections::VecDeque;
+use std::marker::PhantomData;
 use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
 use jpql_core::program::{Cell, Fetch, Shape};
 
-use super::context::{Waiting, make_room};
+use super::context::{Waiting, append};
 use super::decode::{Decode, Decoded, Decoder, Row, fits, misfit};
-use super::{Described, Descriptor, Shared};
+use super::{Context, Described, Descriptor, Shared};
 use crate::datum::{Datum, Key};
 
 /// A value that lacks only its arrays.
-pub struct Later<T>(Box<dyn FnOnce() -> T + Send + Sync>);
+pub struct Later<T>(Box<dyn FnOnce(&mut Context) -> T + Send + Sync>);
+
+/// Stands for an array until its statement has run.
+pub struct Ticket<T> {
+    fetch: usize,
+    array: usize,
+    element: PhantomData<fn() -> T>,
+}
 
 /// Reads a row as a [`Later`] of its type, and queues that in the context.
 pub type Stager = dyn Fn(&mut Row<'_>, &Shape) -> Decoded<()> + Send + Sync;
-
-type Destination<T> = Arc<OnceLock<Vec<T>>>;
 
 /// The arrays of one select item, for all owners.
 struct Arrays<T> {
     decode: Decoder<T>,
     owners: Owners,
-    arrays: Vec<(Destination<T>, Vec<T>)>,
+    arrays: Vec<Vec<T>>,
+    /// Those that go to a value which has been built already.
+    shared: Vec<(usize, Arc<OnceLock<Vec<T>>>)>,
 }
 
 /// Owners with equal values are asked about once, but each gets elements of its own.
@@ -78,12 +86,8 @@ impl Owners {
 
     /// The last of the arrays that `row` belongs to.
     #[inline]
-    fn last_array(&self, row: &mut Row<'_>, cells: &[Cell]) -> Decoded<usize> {
-        let position = if let [Cell { index, scalar, .. }] = *cells
-            && scalar.is_integer()
-            && let Ok(Some(integer)) = row.cells.integer(index)
-        {
-            row.known_integer = (index, integer);
+    fn last_array(&self, row: &Row<'_>, cells: &[Cell]) -> Decoded<usize> {
+        let position = if let Some(integer) = row.owner_integer(cells) {
             if self.is_numbered { usize::try_from(integer).ok() } else { self.by_integer.get(&integer).copied() }
         } else {
             self.position_by_values(row, cells)?
@@ -103,69 +107,94 @@ impl<T: Send + Sync + 'static> Waiting for Arrays<T> {
     }
 
     fn add(&mut self, row: &mut Row<'_>, fetch: &Fetch) -> Decoded<()> {
-        let mut array = self.owners.last_array(row, &fetch.owner)?;
-        loop {
-            let elements = &mut self.arrays[array].1;
-            make_room(elements, row, self.owners.last.len());
-            elements.push((self.decode)(row, &fetch.element)?);
-            let Some(previous) = self.owners.previous[array] else { return Ok(()) };
+        let element = (self.decode)(row, &fetch.element);
+        let (mut array, owners) = (self.owners.last_array(row, &fetch.owner)?, self.owners.last.len());
+        append(&mut self.arrays[array], element, row, owners)?;
+        while let Some(previous) = self.owners.previous[array] {
             array = previous;
+            self.arrays[array].push((self.decode)(row, &fetch.element)?);
         }
+        Ok(())
     }
 
-    fn finish(self: Box<Self>) {
-        for (array, elements) in self.arrays {
-            array.get_or_init(|| elements);
+    fn finish(self: Box<Self>) -> Option<Box<dyn Any + Send>> {
+        let mut arrays = self.arrays;
+        for (array, destination) in self.shared {
+            destination.get_or_init(|| std::mem::take(&mut arrays[array]));
         }
+        Some(Box::new(arrays))
     }
 }
 
-/// The array at `shape`, which is empty until its statement has run.
-pub fn array<T: Send + Sync + 'static>(row: &mut Row<'_>, shape: &Shape, decode: Decoder<T>) -> Decoded<Shared<T>> {
+fn enter<T: Send + Sync + 'static>(
+    row: &mut Row<'_>,
+    shape: &Shape,
+    decode: Decoder<T>,
+    destination: Option<Arc<OnceLock<Vec<T>>>>,
+) -> Decoded<Ticket<T>> {
     let Shape::Array { fetch, owner, is_numbered } = shape else { return Err(misfit()) };
-    let new =
-        || Arrays { decode, owners: Owners { is_numbered: *is_numbered, ..Owners::default() }, arrays: Vec::new() };
+    let owners = || Owners { is_numbered: *is_numbered, ..Owners::default() };
+    let new = || Arrays { decode, owners: owners(), arrays: Vec::new(), shared: Vec::new() };
     let mut waiting = row.context.take(*fetch).unwrap_or_else(|| Box::new(new()));
     let arrays: &mut Arrays<T> = (&mut *waiting as &mut dyn Any).downcast_mut().ok_or_else(misfit)?;
-    let array = Arc::default();
-    let entered = arrays.owners.enter(row, owner).map(|()| arrays.arrays.push((Arc::clone(&array), Vec::new())));
+    let array = arrays.arrays.len();
+    arrays.owners.enter(row, owner)?;
+    arrays.arrays.push(Vec::new());
+    arrays.shared.extend(destination.map(|destination| (array, destination)));
     *row.context.slot(*fetch) = Some(waiting);
-    entered.map(|()| Shared(Some(array)))
+    Ok(Ticket { fetch: *fetch, array, element: PhantomData })
 }
 
-impl<T> Shared<T> {
-    pub fn elements(self) -> Vec<T> {
-        self.0.and_then(Arc::into_inner).and_then(OnceLock::into_inner).unwrap_or_default()
+/// The array at `shape`.
+pub fn array<T: Send + Sync + 'static>(row: &mut Row<'_>, shape: &Shape, decode: Decoder<T>) -> Decoded<Ticket<T>> {
+    enter(row, shape, decode, None)
+}
+
+/// The array at `shape`, for a value that is built in one step. It is empty until its statement has run.
+pub fn shared_array<T: Decode>(row: &mut Row<'_>, shape: &Shape) -> Decoded<Shared<T>> {
+    let destination = Arc::default();
+    enter(row, shape, T::decode, Some(Arc::clone(&destination))).map(|_| Shared(Some(destination)))
+}
+
+impl<T: 'static> Ticket<T> {
+    pub fn elements(self, context: &mut Context) -> Vec<T> {
+        let arrays = context.filled(self.fetch).and_then(|arrays| arrays.downcast_mut::<Vec<Vec<T>>>());
+        arrays.and_then(|arrays| arrays.get_mut(self.array)).map(std::mem::take).unwrap_or_default()
     }
 }
 
-impl<T> Shared<Later<T>> {
-    pub fn finished_elements(self) -> Vec<T> {
-        self.elements().into_iter().map(Later::finish).collect()
+impl<T: 'static> Ticket<Later<T>> {
+    pub fn finished_elements(self, context: &mut Context) -> Vec<T> {
+        self.elements(context).into_iter().map(|element| element.finish(context)).collect()
     }
 }
 
 impl<T> Later<T> {
-    pub fn new(finish: impl FnOnce() -> T + Send + Sync + 'static) -> Self {
+    pub fn new(finish: impl FnOnce(&mut Context) -> T + Send + Sync + 'static) -> Self {
         Self(Box::new(finish))
     }
 
-    pub fn finish(self) -> T {
-        self.0()
+    pub fn finish(self, context: &mut Context) -> T {
+        self.0(context)
     }
 }
 
 /// The two steps for rows of `R`: the first for the statement's rows, and the second in place of their decoder.
 pub fn steps<R: 'static>(stage: Decoder<Later<R>>) -> (Arc<Stager>, Decoder<R>) {
     fn queue<'r, R: 'static>(row: &'r mut Row<'_>) -> Decoded<&'r mut VecDeque<Later<R>>> {
-        let staged = row.context.staged.get_or_insert_with(|| Box::new(VecDeque::<Later<R>>::new()));
+        let staged = row
+            .context
+            .staged
+            .get_or_insert_default()
+            .rows
+            .get_or_insert_with(|| Box::new(VecDeque::<Later<R>>::new()));
         staged.downcast_mut().ok_or_else(misfit)
     }
     let stager = move |row: &mut Row<'_>, shape: &Shape| {
         let later = stage(row, shape)?;
         queue(row).map(|queue| queue.push_back(later))
     };
-    (Arc::new(stager), |row, _| queue(row)?.pop_front().map(Later::finish).ok_or_else(misfit))
+    (Arc::new(stager), |row, _| queue(row)?.pop_front().map(|later| later.finish(row.context)).ok_or_else(misfit))
 }
 
 /// What a `Vec` can hold as the rows of an ARRAY. That is all but `u8`, a `Vec` of which is one value.
@@ -183,7 +212,7 @@ impl<T: Decode + Listed> Decode for Vec<T> {
     }
 
     fn stage(row: &mut Row<'_>, shape: &Shape) -> Decoded<Later<Self>> {
-        array(row, shape, T::stage).map(|array| Later::new(|| array.finished_elements()))
+        array(row, shape, T::stage).map(|array| Later::new(|context| array.finished_elements(context)))
     }
 
     fn accepts(shape: &Shape, _: &[&'static Descriptor]) -> bool {

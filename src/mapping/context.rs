@@ -18,8 +18,16 @@ pub struct Context {
     /// By the position of the statement that fetches them.
     waiting: Vec<Option<Box<dyn Waiting>>>,
     pub dynamic: Option<Box<Dynamic>>,
-    /// The rows that are waiting for their arrays.
-    pub staged: Option<Box<dyn Any + Send>>,
+    pub(super) staged: Option<Box<Staged>>,
+}
+
+/// The two halves of rows that have arrays.
+#[derive(Default)]
+pub(super) struct Staged {
+    /// The rows without their arrays.
+    pub rows: Option<Box<dyn Any + Send>>,
+    /// The arrays, each with the position of its statement.
+    arrays: Vec<(usize, Box<dyn Any + Send>)>,
 }
 
 /// What rustc would know of a query that was built at run time.
@@ -36,7 +44,8 @@ pub struct Shared<T>(pub Option<Arc<OnceLock<Vec<T>>>>);
 pub trait Waiting: Any + Send {
     fn take_owners(&mut self) -> Vec<Datum<'static>>;
     fn add(&mut self, row: &mut Row<'_>, fetch: &Fetch) -> Decoded<()>;
-    fn finish(self: Box<Self>);
+    /// Gives what the owners have yet to take.
+    fn finish(self: Box<Self>) -> Option<Box<dyn Any + Send>>;
 }
 
 /// Numbers the owners of one field's collections. It is not generic, so that users' builds do not repeat it.
@@ -75,15 +84,11 @@ impl Owners {
         position
     }
 
-    /// The position of the row's owner. Its key is often a field of the element too, so the row keeps it.
-    fn position(&self, row: &mut Row<'_>, fetch: &Fetch) -> Decoded<usize> {
+    /// The position of the row's owner.
+    fn position(&self, row: &Row<'_>, fetch: &Fetch) -> Decoded<usize> {
         let position = if let Some(like) = &self.custom {
             self.by_key.get(&custom_key(row, fetch, like)?.key())
-        } else if let [Cell { index, scalar, .. }] = *fetch.owner
-            && scalar.is_integer()
-            && let Ok(Some(integer)) = row.cells.integer(index)
-        {
-            row.known_integer = (index, integer);
+        } else if let Some(integer) = row.owner_integer(&fetch.owner) {
             self.by_integer.get(&integer)
         } else {
             match row.datums(&fetch.owner)? {
@@ -96,12 +101,15 @@ impl Owners {
 }
 
 /// Starts a collection at the average size, which spares most of them growing in steps. A few large ones must not swell the rest.
-#[inline]
-pub(super) fn make_room<T>(elements: &mut Vec<T>, row: &Row<'_>, owners: usize) {
+#[inline(always)]
+pub(super) fn append<T>(elements: &mut Vec<T>, element: Decoded<T>, row: &Row<'_>, owners: usize) -> Decoded<()> {
     const MOST: usize = 32;
     if elements.is_empty() {
         elements.reserve(row.cells.known_rows().div_ceil(owners.max(1)).min(MOST));
     }
+    // With its room made first, the element is moved once and not twice.
+    elements.reserve(1);
+    element.map(|element| elements.push(element))
 }
 
 fn custom_key(row: &Row<'_>, fetch: &Fetch, like: &Datum<'_>) -> Decoded<Datum<'static>> {
@@ -183,6 +191,17 @@ impl Context {
     pub fn take(&mut self, fetch: usize) -> Option<Box<dyn Waiting>> {
         self.waiting.get_mut(fetch)?.take()
     }
+
+    /// Hands over the elements, now that the statement has run.
+    pub fn finish(&mut self, fetch: usize, waiting: Box<dyn Waiting>) {
+        if let Some(arrays) = waiting.finish() {
+            self.staged.get_or_insert_default().arrays.push((fetch, arrays));
+        }
+    }
+
+    pub(super) fn filled(&mut self, fetch: usize) -> Option<&mut (dyn Any + Send)> {
+        self.staged.as_mut()?.arrays.iter_mut().find(|(own, _)| *own == fetch).map(|(_, arrays)| &mut **arrays)
+    }
 }
 
 impl<T, D> Waiting for Collections<T, D>
@@ -195,17 +214,15 @@ where
     }
 
     fn add(&mut self, row: &mut Row<'_>, fetch: &Fetch) -> Decoded<()> {
+        let (element, owners) = ((self.decode)(row, &fetch.element), self.collections.len());
         let position = self.owners.position(row, fetch)?;
-        let owners = self.collections.len();
-        let elements = &mut self.collections[position].1;
-        make_room(elements, row, owners);
-        elements.push((self.decode)(row, &fetch.element)?);
-        Ok(())
+        append(&mut self.collections[position].1, element, row, owners)
     }
 
-    fn finish(mut self: Box<Self>) {
+    fn finish(mut self: Box<Self>) -> Option<Box<dyn Any + Send>> {
         while let Some((collection, elements)) = self.collections.pop() {
             collection.get_or_init(|| elements);
         }
+        None
     }
 }

@@ -16,8 +16,8 @@ pub type Decoder<R> = fn(&mut Row<'_>, &Shape) -> Decoded<R>;
 pub struct Row<'a> {
     pub(crate) cells: &'a dyn Cells,
     pub(crate) context: &'a mut Context,
-    /// The index and the value of a cell that has been read already.
-    pub(crate) known_integer: (usize, i64),
+    /// The index and the value of the last cell that was read as an integer.
+    last_integer: (std::cell::Cell<usize>, std::cell::Cell<i64>),
 }
 
 #[diagnostic::on_unimplemented(message = "a query cannot return `{Self}`")]
@@ -32,7 +32,7 @@ pub trait Decode: Sized + Send + Sync + 'static {
 
     /// For a row that may have arrays.
     fn stage(row: &mut Row<'_>, shape: &Shape) -> Decoded<Later<Self>> {
-        Self::decode(row, shape).map(|value| Later::new(|| value))
+        Self::decode(row, shape).map(|value| Later::new(|_| value))
     }
 
     /// Like [`accepts`](Self::accepts), for what the arrays in `shape` hold.
@@ -115,14 +115,27 @@ pub fn is_hierarchy(shape: &Shape, unit: &[&'static Descriptor], variants: &[Acc
 impl<'a> Row<'a> {
     #[inline]
     pub(crate) fn new(cells: &'a dyn Cells, context: &'a mut Context) -> Self {
-        Self { cells, context, known_integer: (usize::MAX, 0) }
+        Self { cells, context, last_integer: (usize::MAX.into(), 0.into()) }
     }
 
     #[inline]
     pub(crate) fn integer(&self, cell: &Cell) -> Decoded<Option<i64>> {
-        match self.known_integer {
-            (index, value) if index == cell.index => Ok(Some(value)),
-            _ => self.cells.integer(cell.index).map_err(|found| unexpected(cell, &found)),
+        let integer = self.cells.integer(cell.index).map_err(|found| unexpected(cell, &found))?;
+        if let Some(integer) = integer {
+            self.last_integer.0.set(cell.index);
+            self.last_integer.1.set(integer);
+        }
+        Ok(integer)
+    }
+
+    /// The key of an element's owner, if that is one integer. It is often the element's last field too.
+    #[inline]
+    pub(crate) fn owner_integer(&self, owner: &[Cell]) -> Option<i64> {
+        match owner {
+            [cell] if !cell.scalar.is_integer() => None,
+            [cell] if cell.index == self.last_integer.0.get() => Some(self.last_integer.1.get()),
+            [cell] => self.cells.integer(cell.index).ok()?,
+            _ => None,
         }
     }
 
@@ -199,7 +212,7 @@ macro_rules! tuples {
 
             fn stage(row: &mut Row<'_>, shape: &Shape) -> Decoded<Later<Self>> {
                 let parts = ($($name::stage(row, part(shape, $position))?,)+);
-                Ok(Later::new(|| ($(parts.$position.finish(),)+)))
+                Ok(Later::new(|context| ($(parts.$position.finish(context),)+)))
             }
 
             fn accepts_elements(shape: &Shape, fetches: &[Fetch], unit: &[&'static Descriptor]) -> bool {

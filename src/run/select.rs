@@ -49,7 +49,7 @@ impl Runnable {
                     self.statement(position + 1, &fetch.sql, session.dialect(), &arguments, Ending::None)?;
                 session.fetch(&statement, &mut |cells| waiting.add(&mut Row::new(cells, context), fetch)).await?;
             }
-            waiting.finish();
+            context.finish(position, waiting);
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use jpql_core::schema::Kind;
 use jpql_core::types::{Scalar, Tag};
 
 use crate::datum::Datum;
-use crate::mapping::array::{Listed, array};
+use crate::mapping::array::{Listed, shared_array};
 use crate::mapping::basic::Basic;
 use crate::mapping::decode::{Decode, Decoded, Row, unexpected, unexpected_null};
 use crate::mapping::encode::Encoder;
@@ -160,7 +160,7 @@ impl Decode for Value {
             Shape::Reference { target: Some(target), .. } => Self::decode(row, target)?,
             Shape::Reference { key, .. } => Self::Reference(Box::new(Self::decode(row, key)?)),
             Shape::Collection { .. } => Self::Collection(Many::decode(row, shape)?),
-            Shape::Array { .. } => Self::Collection(Many::awaiting(array(row, shape, Self::decode)?)),
+            Shape::Array { .. } => Self::Collection(Many::awaiting(shared_array(row, shape)?)),
             Shape::NotFetched => Self::NotFetched,
         })
     }
