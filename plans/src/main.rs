@@ -17,6 +17,7 @@ usage: scripts/bench plans [OPTION...]
   --rows N        the size of the everyday tables, at least 10000 [500000]
   --scale X       TPC-H's scale factor [0.1]
   --pairs N       the least number of timed runs of each side [3]
+  --clock         give the median time by the clock, with the server free to use another core
   --work          count work as the tests do, instead of timing
   --slow          print only the slow cases
   --plans         print both sides' statements and plans
@@ -30,6 +31,7 @@ struct Options {
     rows: i64,
     scale: f64,
     pairs: usize,
+    by_the_clock: bool,
     counts_work: bool,
     only_slow: bool,
     prints_plans: bool,
@@ -45,6 +47,7 @@ impl Options {
             rows: 500_000,
             scale: 0.1,
             pairs: 3,
+            by_the_clock: false,
             counts_work: false,
             only_slow: false,
             prints_plans: false,
@@ -58,6 +61,7 @@ impl Options {
                 Long("rows") => options.rows = parser.value()?.parse()?,
                 Long("scale") => options.scale = parser.value()?.parse()?,
                 Long("pairs") => options.pairs = parser.value()?.parse::<usize>()?.max(1),
+                Long("clock") => options.by_the_clock = true,
                 Long("work") => options.counts_work = true,
                 Long("slow") => options.only_slow = true,
                 Long("plans") => options.prints_plans = true,
@@ -92,7 +96,8 @@ fn measure(case: &Case, session: &mut Session, options: &Options) -> Result<Meas
         let line = format!("{rows} | {} | {} |", work.jpql, work.sql);
         return Ok(Measured { line, ratio: None, is_slow: work.is_slow() });
     }
-    let timing = timing::measure(case, session, options.pairs)?;
+    let time = if options.by_the_clock { timing::by_the_clock } else { timing::measure };
+    let timing = time(case, session, options.pairs)?;
     let [jpql, sql] = [timing.jpql, timing.sql].map(|time| time.as_secs_f64() * 1e3);
     let line = format!("{rows} | {jpql:.3} ms | {sql:.3} ms | {:.2}", timing.ratio());
     Ok(Measured { line, ratio: Some(timing.ratio()), is_slow: timing.is_slow() })

@@ -2,6 +2,7 @@
 //!
 //! It is the processor time of this thread and of the server's, so that waiting for a busy machine does not count. The
 //! kernel's account of another thread is exact only while that is off its core, so both should share one.
+//! [`by_the_clock`] gives what a caller waits instead.
 
 use std::time::{Duration, Instant};
 
@@ -14,7 +15,6 @@ use crate::{Backend, Result};
 /// PostgreSQL may change to a generic plan at a prepared statement's sixth run.
 pub(crate) const WARM_UP_RUNS: usize = 6;
 
-/// Each side's fastest run, which is the one that other load on the machine has disturbed least.
 #[derive(Clone, Copy)]
 pub struct Timing {
     pub jpql: Duration,
@@ -32,7 +32,7 @@ impl Timing {
     }
 }
 
-/// Runs the sides in turn, at least `pairs` times each.
+/// Runs the sides in turn, at least `pairs` times each. Gives their fastest runs, which other load has disturbed least.
 pub fn measure(case: &Case, session: &mut Session, pairs: usize) -> Result<Timing> {
     let clock = Clock::of(session)?;
     let start = Instant::now();
@@ -50,12 +50,35 @@ pub fn measure(case: &Case, session: &mut Session, pairs: usize) -> Result<Timin
         if pair >= if is_doubtful { 3 * pairs } else { pairs } && start.elapsed() > Duration::from_millis(100) {
             break;
         }
-        for side in if pair % 2 == 0 { [Side::Jpql, Side::Sql] } else { [Side::Sql, Side::Jpql] } {
+        for side in turns(pair) {
             let best = if let Side::Jpql = side { &mut fastest.jpql } else { &mut fastest.sql };
             *best = clock.time(case, side, session)?.min(*best);
         }
     }
     Ok(fastest)
+}
+
+/// Runs the sides in turn for a second, and at least `pairs` times each. Gives their medians.
+pub fn by_the_clock(case: &Case, session: &mut Session, pairs: usize) -> Result<Timing> {
+    let (mut jpql, mut sql, start) = (Vec::new(), Vec::new(), Instant::now());
+    while jpql.len() < pairs || start.elapsed() < Duration::from_secs(1) {
+        for side in turns(jpql.len()) {
+            let time = case.isolated(session, |session| {
+                let start = Instant::now();
+                case.run(side, session).map(|_outcome| start.elapsed())
+            })?;
+            if let Side::Jpql = side { &mut jpql } else { &mut sql }.push(time);
+        }
+    }
+    let median = |mut times: Vec<Duration>| {
+        times.sort();
+        times[times.len() / 2]
+    };
+    Ok(Timing { jpql: median(jpql), sql: median(sql) })
+}
+
+fn turns(pair: usize) -> [Side; 2] {
+    if pair.is_multiple_of(2) { [Side::Jpql, Side::Sql] } else { [Side::Sql, Side::Jpql] }
 }
 
 struct Clock {
