@@ -8,7 +8,7 @@ use jpql_core::types::Scalar;
 
 use super::Driver;
 use crate::datum::{Datum, Raw};
-use crate::session::{Cells, Read};
+use crate::session::{Cells, Read, Usual};
 
 /// What is known of a result's columns.
 #[derive(Default)]
@@ -67,24 +67,11 @@ impl<'a, 'r, R: Row<'a, B>, B: Driver> DieselRow<'a, 'r, R, B> {
     }
 
     #[inline]
-    fn read_usual<T>(
-        &self,
-        index: usize,
-        usual: impl FnOnce(&mut B::RawValue<'_>, Column<'_>) -> Option<T>,
-        any: fn(B::RawValue<'_>) -> Read<T>,
-    ) -> Read<Option<T>> {
-        let Some(field) = self.0.get(index) else { return self.read_unusual(index, any) };
+    fn usual<T>(&self, index: usize, read: impl FnOnce(&mut B::RawValue<'_>, Column<'_>) -> Option<T>) -> Usual<T> {
+        let Some(field) = self.0.get(index) else { return Usual::Other };
         let mut cell = field.value();
-        let Some(value) = &mut cell else { return Ok(None) };
-        match usual(value, Column(self.1, index)) {
-            Some(value) => Ok(Some(value)),
-            None => self.read_unusual(index, any),
-        }
-    }
-
-    #[inline(never)]
-    fn read_unusual<T>(&self, index: usize, any: fn(B::RawValue<'_>) -> Read<T>) -> Read<Option<T>> {
-        self.read(index, any)
+        let Some(value) = &mut cell else { return Usual::Null };
+        read(value, Column(self.1, index)).map_or(Usual::Other, Usual::Value)
     }
 }
 
@@ -94,15 +81,27 @@ impl<'a, R: Row<'a, B>, B: Driver> Cells for DieselRow<'a, '_, R, B> {
     }
 
     fn integer(&self, index: usize) -> Read<Option<i64>> {
-        self.read_usual(index, B::usual_integer, B::integer)
+        self.usual_integer(index).or_else(|| self.read(index, B::integer))
+    }
+
+    fn usual_integer(&self, index: usize) -> Usual<i64> {
+        self.usual(index, B::usual_integer)
     }
 
     fn float(&self, index: usize) -> Read<Option<f64>> {
-        self.read_usual(index, B::usual_float, B::float)
+        self.usual_float(index).or_else(|| self.read(index, B::float))
+    }
+
+    fn usual_float(&self, index: usize) -> Usual<f64> {
+        self.usual(index, B::usual_float)
     }
 
     fn boolean(&self, index: usize) -> Read<Option<bool>> {
-        self.read_usual(index, B::usual_boolean, B::boolean)
+        self.usual_boolean(index).or_else(|| self.read(index, B::boolean))
+    }
+
+    fn usual_boolean(&self, index: usize) -> Usual<bool> {
+        self.usual(index, B::usual_boolean)
     }
 
     fn text(&self, index: usize) -> Read<Option<String>> {

@@ -39,7 +39,6 @@ struct Arrays<T> {
 }
 
 /// Owners with equal values are asked about once, but each gets elements of its own.
-#[derive(Default)]
 struct Owners {
     is_numbered: bool,
     /// What the statement gets.
@@ -62,6 +61,17 @@ fn key(values: &Datum<'_>) -> Vec<Option<Key>> {
 }
 
 impl Owners {
+    fn new(is_numbered: bool, expected: usize) -> Self {
+        Self {
+            is_numbered,
+            asked: Vec::with_capacity(expected),
+            by_integer: HashMap::with_capacity_and_hasher(expected, Default::default()),
+            by_values: HashMap::default(),
+            last: Vec::with_capacity(expected),
+            previous: Vec::with_capacity(expected),
+        }
+    }
+
     fn enter(&mut self, row: &Row<'_>, cells: &[Cell]) -> Decoded<()> {
         let (owner, next, array) = (values(row, cells)?, self.last.len(), self.previous.len());
         let position = match owner {
@@ -133,8 +143,11 @@ fn enter<T: Send + Sync + 'static>(
     destination: Option<Arc<OnceLock<Vec<T>>>>,
 ) -> Decoded<Ticket<T>> {
     let Shape::Array { fetch, owner, is_numbered } = shape else { return Err(misfit()) };
-    let owners = || Owners { is_numbered: *is_numbered, ..Owners::default() };
-    let new = || Arrays { decode, owners: owners(), arrays: Vec::new(), shared: Vec::new() };
+    let cells = row.cells;
+    let new = || {
+        let (owners, arrays) = (Owners::new(*is_numbered, cells.known_rows()), Vec::with_capacity(cells.known_rows()));
+        Arrays { decode, owners, arrays, shared: Vec::new() }
+    };
     let mut waiting = row.context.take(*fetch).unwrap_or_else(|| Box::new(new()));
     let arrays: &mut Arrays<T> = (&mut *waiting as &mut dyn Any).downcast_mut().ok_or_else(misfit)?;
     let array = arrays.arrays.len();
@@ -182,13 +195,8 @@ impl<T> Later<T> {
 /// The two steps for rows of `R`: the first for the statement's rows, and the second in place of their decoder.
 pub fn steps<R: 'static>(stage: Decoder<Later<R>>) -> (Arc<Stager>, Decoder<R>) {
     fn queue<'r, R: 'static>(row: &'r mut Row<'_>) -> Decoded<&'r mut VecDeque<Later<R>>> {
-        let staged = row
-            .context
-            .staged
-            .get_or_insert_default()
-            .rows
-            .get_or_insert_with(|| Box::new(VecDeque::<Later<R>>::new()));
-        staged.downcast_mut().ok_or_else(misfit)
+        let new = || Box::new(VecDeque::<Later<R>>::with_capacity(row.cells.known_rows())) as _;
+        row.context.staged.get_or_insert_default().rows.get_or_insert_with(new).downcast_mut().ok_or_else(misfit)
     }
     let stager = move |row: &mut Row<'_>, shape: &Shape| {
         let later = stage(row, shape)?;

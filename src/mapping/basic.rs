@@ -11,6 +11,8 @@ use super::decode::{Decode, Decoded, Row, leaf, part, unexpected, unexpected_nul
 use super::encode::{Encode, Encoder};
 use super::{Context, Descriptor, Element};
 use crate::datum::Datum;
+use crate::error::Error;
+use crate::session::Cells;
 
 #[diagnostic::on_unimplemented(
     message = "jpql cannot read or write `{Self}` as a column",
@@ -167,6 +169,11 @@ pub const fn static_text(text: &'static str) -> Datum<'static> {
     Datum::Text(Cow::Borrowed(text))
 }
 
+#[cold]
+fn out_of_range(cell: &Cell, number: i64) -> Error {
+    unexpected(cell, &number.to_string())
+}
+
 macro_rules! integers {
     ($($rust:ty: $scalar:ident),*) => {$(
         impl Basic for $rust {
@@ -175,7 +182,7 @@ macro_rules! integers {
             #[inline]
             fn read(row: &Row<'_>, cell: &Cell) -> Decoded<Option<Self>> {
                 let wide = row.integer(cell)?;
-                wide.map(|wide| Self::try_from(wide).map_err(|_| unexpected(cell, &wide.to_string()))).transpose()
+                wide.map(|wide| Self::try_from(wide).map_err(|_| out_of_range(cell, wide))).transpose()
             }
 
             #[inline]
@@ -192,9 +199,7 @@ impl Basic for u64 {
 
     fn read(row: &Row<'_>, cell: &Cell) -> Decoded<Option<Self>> {
         match row.integer(cell) {
-            Ok(wide) => {
-                wide.map(|wide| Self::try_from(wide).map_err(|_| unexpected(cell, &wide.to_string()))).transpose()
-            }
+            Ok(wide) => wide.map(|wide| Self::try_from(wide).map_err(|_| out_of_range(cell, wide))).transpose(),
             Err(error) => row.cells.huge(cell.index).map(Some).ok_or(error),
         }
     }
@@ -209,7 +214,7 @@ impl Basic for f64 {
 
     #[inline]
     fn read(row: &Row<'_>, cell: &Cell) -> Decoded<Option<Self>> {
-        row.cells.float(cell.index).map_err(|found| unexpected(cell, &found))
+        row.cells.usual_float(cell.index).or_else(|| row.unusual(cell, Cells::float))
     }
 
     fn datum(&self) -> Datum<'_> {
@@ -240,7 +245,7 @@ impl Basic for bool {
     #[inline]
     fn read(row: &Row<'_>, cell: &Cell) -> Decoded<Option<Self>> {
         match cell.form {
-            None => row.cells.boolean(cell.index).map_err(|found| unexpected(cell, &found)),
+            None => row.cells.usual_boolean(cell.index).or_else(|| row.unusual(cell, Cells::boolean)),
             Some(_) => row.convert(cell, Scalar::Bool, |datum| Some(matches!(datum, Datum::Bool(true)))),
         }
     }

@@ -8,7 +8,7 @@ use super::encode::{Encode, Encoder};
 use super::{Context, Descriptor};
 use crate::datum::Datum;
 use crate::error::Error;
-use crate::session::Cells;
+use crate::session::{Cells, Read};
 
 pub type Decoded<T> = Result<T, Error>;
 pub type Decoder<R> = fn(&mut Row<'_>, &Shape) -> Decoded<R>;
@@ -120,12 +120,17 @@ impl<'a> Row<'a> {
 
     #[inline]
     pub(crate) fn integer(&self, cell: &Cell) -> Decoded<Option<i64>> {
-        let integer = self.cells.integer(cell.index).map_err(|found| unexpected(cell, &found))?;
+        let integer = self.cells.usual_integer(cell.index).or_else(|| self.unusual(cell, Cells::integer))?;
         if let Some(integer) = integer {
             self.last_integer.0.set(cell.index);
             self.last_integer.1.set(integer);
         }
         Ok(integer)
+    }
+
+    #[inline(never)]
+    pub(crate) fn unusual<T>(&self, cell: &Cell, read: fn(&(dyn Cells + 'a), usize) -> Read<T>) -> Decoded<T> {
+        read(self.cells, cell.index).map_err(|found| unexpected(cell, &found))
     }
 
     /// The key of an element's owner, if that is one integer. It is often the element's last field too.

@@ -8,6 +8,24 @@ use crate::datum::{Datum, Raw};
 /// The error describes what was found instead.
 pub type Read<T> = Result<T, String>;
 
+/// A cell that is read on the chance that it has the expected type. Unlike a [`Read`], it fits in registers.
+pub enum Usual<T> {
+    Value(T),
+    Null,
+    Other,
+}
+
+impl<T> Usual<T> {
+    #[inline]
+    pub fn or_else<E>(self, other: impl FnOnce() -> Result<Option<T>, E>) -> Result<Option<T>, E> {
+        match self {
+            Self::Value(value) => Ok(Some(value)),
+            Self::Null => Ok(None),
+            Self::Other => other(),
+        }
+    }
+}
+
 /// A row of any backend. The types that most cells have get methods of their own, for speed.
 pub trait Cells {
     fn is_null(&self, index: usize) -> bool;
@@ -18,6 +36,18 @@ pub trait Cells {
     fn other(&self, index: usize, scalar: Scalar, scale: Option<u8>) -> Read<Option<Datum<'static>>>;
     /// Calls `read` unless the cell is NULL.
     fn raw(&self, index: usize, read: &mut dyn FnMut(Raw<'_>));
+
+    fn usual_integer(&self, _index: usize) -> Usual<i64> {
+        Usual::Other
+    }
+
+    fn usual_float(&self, _index: usize) -> Usual<f64> {
+        Usual::Other
+    }
+
+    fn usual_boolean(&self, _index: usize) -> Usual<bool> {
+        Usual::Other
+    }
 
     /// The number of rows in the whole result, or 0 if the driver does not know it beforehand.
     fn known_rows(&self) -> usize {

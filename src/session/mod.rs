@@ -16,7 +16,7 @@ pub mod transaction;
 mod variant;
 
 pub use self::bound::{Bound, row_count};
-pub use self::cells::{Cells, Read};
+pub use self::cells::{Cells, Read, Usual};
 pub use self::few::Few;
 pub use self::interface::{BlockingSession, RowSink, Session, Step, Work, complete};
 pub use self::statement::{Paging, Statement};
