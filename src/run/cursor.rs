@@ -100,7 +100,7 @@ pub(super) fn value_of(text: &str, scalar: Scalar) -> Option<Datum<'static>> {
     /// Beyond the years that any backend holds.
     const MAX_SECONDS: i64 = 1 << 48;
     Some(match scalar {
-        _ if scalar.is_integer() => Datum::Int(text.parse().ok()?),
+        _ if scalar.is_integer() => text.parse().map(Datum::Int).or_else(|_| text.parse().map(Datum::Huge)).ok()?,
         _ if scalar.is_floating() => Datum::Float(text.parse().ok()?),
         _ if scalar.is_big() => {
             let digits = text.strip_prefix('-').unwrap_or(text);

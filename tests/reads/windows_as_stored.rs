@@ -135,6 +135,57 @@ on_every_backend!(;
     }
 
     #[test]
+    fn columns_of_other_types_than_their_fields_are_walked_whole() -> Outcome {
+        #[derive(Entity)]
+        struct Probe {
+            #[jpql(id)]
+            id: u64,
+            narrow: f64,
+            exact: f64,
+            far: f64,
+            lit: bool,
+            code: String,
+            token: uuid::Uuid,
+            seen: NaiveDateTime,
+        }
+
+        let (id, first, types, far, lit) = match BACKEND {
+            Backend::Sqlite => ("INTEGER", 1, ["REAL", "NUMERIC", "BOOLEAN", "TEXT", "TEXT"], "1e308", ["0", "1"]),
+            Backend::Postgres => {
+                ("BIGINT", 1, ["REAL", "NUMERIC", "BOOLEAN", "UUID", "TIMESTAMPTZ"], "'NaN'", ["FALSE", "TRUE"])
+            }
+            _ => {
+                let types = ["FLOAT", "DECIMAL(30, 20)", "BIT(1)", "UUID", "TIMESTAMP(3) NULL"];
+                ("BIGINT UNSIGNED", i64::MAX as u64 - 2, types, "1e308", ["0", "1"])
+            }
+        };
+        let [narrow, exact, flag, token, stamp] = types;
+        let row = |at: usize| {
+            let (id, tie) = (first + at as u64, at % 3);
+            format!(
+                "({id}, 0.{tie}1, 0.{tie}1, {}, {}, '{}', '{tie}000000A-0000-1000-8000-00000000000{}', '2024-01-01 10:00:0{tie}.25')",
+                [far, "-1.5", "1e-300"][tie], lit[at % 2], ["b", "a ", "a"][tie], 2 - tie
+            )
+        };
+        let database = Database::empty(BACKEND)?;
+        database.execute(&format!(
+            "CREATE TABLE probes (id {id} PRIMARY KEY, narrow {narrow}, exact {exact}, far DOUBLE PRECISION, lit {flag},
+                 code CHAR(4), token {token}, seen {stamp});
+             INSERT INTO probes VALUES {}",
+            Vec::from_iter((0..9).map(row)).join(", ")
+        ))?;
+        let conn = &mut database.connect::<Blocking>()?;
+        for key in ["id", "narrow", "exact", "far", "lit", "code", "token", "seen"] {
+            for text in [key.to_owned(), format!("-{key}")] {
+                let sort: Sort = text.parse()?;
+                let query = jpql!("SELECT p.id FROM Probe p ORDER BY :sort OF p, p.id");
+                assert_eq!(walk_whole(conn, &query, 1, 9)?, query.load(conn)?, "{text}");
+            }
+        }
+        Ok(())
+    }
+
+    #[test]
     fn a_table_with_its_own_collation_and_spellings_is_walked_whole() -> Outcome {
         #[derive(Entity)]
         struct Visit {
