@@ -10,3 +10,4 @@ mod indexes;
 mod pages;
 mod per_class;
 mod searches;
+mod windows;

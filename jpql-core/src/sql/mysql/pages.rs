@@ -23,15 +23,16 @@ fn with_ties_as_ranges(select: &Select) -> Option<Select> {
     let (_, leading) = select.order.split_last()?;
     let range = |key: &Expr, term: &Expr| {
         let (column, rest) = term.operands().split_first()?;
-        let test = |comparison, value: Expr| Expr::test(Op::Compare(comparison), vec![column.clone(), value]);
+        let null = Expr::constant(Constant::Null, column.ty);
         match (term.op()?, rest) {
             _ if !matches!(key.leaf(), Some(Leaf::Column(..))) || column.leaf() != key.leaf() => None,
             (Op::IsNull, _) => {
-                Some(Expr::any(vec![term.clone(), test(Comparison::Less, Expr::constant(Constant::Null, column.ty))]))
+                let never = Expr::test(Op::Compare(Comparison::Less), vec![column.clone(), null]);
+                Some(Expr::any(vec![term.clone(), never]))
             }
+            // Two bounds would do, but not for an ENUM, whose index serves only equality.
             (Op::Compare(Comparison::Equal), [value]) if is_fixed(value) => {
-                let bounds = [Comparison::GreaterOrEqual, Comparison::LessOrEqual];
-                Some(Expr::all(bounds.map(|bound| test(bound, value.clone())).into()))
+                Some(Expr::test(Op::In, vec![column.clone(), value.clone(), null]))
             }
             _ => None,
         }
