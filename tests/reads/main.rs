@@ -6,6 +6,7 @@
 mod support;
 
 mod arrays;
+mod as_stored;
 mod blog;
 mod calendar;
 mod decisions;
@@ -18,5 +19,4 @@ mod pages;
 mod rows;
 mod sorts;
 mod windows;
-mod windows_as_stored;
 mod writes;

@@ -40,8 +40,14 @@ pub(super) fn by_keys(select: &Select) -> Option<Select> {
     let can_aggregate = |column: &Expr| {
         let keeps_type = !matches!(column.ty.scalar, Scalar::Json | Scalar::Opaque | Scalar::Float)
             && !matches!(column.ty.identity, Identity::Custom(_));
+        // MIN would make text of an ENUM, which then sorts otherwise.
+        let is_sorted_enum = matches!(column.ty.identity, Identity::Enum(_))
+            && select.order.iter().any(|(key, _)| key.node == column.node);
         let in_subquery = |part: &Expr| query_of(part).is_some() && reads(part, &|leaf| Some(leaf) == column.leaf());
-        matches!(column.leaf(), Some(Leaf::Column(..))) && keeps_type && !late().any(|expr| expr.contains(&in_subquery))
+        matches!(column.leaf(), Some(Leaf::Column(..)))
+            && keeps_type
+            && !is_sorted_enum
+            && !late().any(|expr| expr.contains(&in_subquery))
     };
     let (columns, group_by): (Vec<Expr>, _) =
         select.group_by.iter().cloned().partition(|key| !keys.contains(key) && can_aggregate(key));

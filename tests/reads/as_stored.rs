@@ -1,4 +1,4 @@
-//! `load_after` on tables that others have filled, where a value may sort otherwise than it loads.
+//! Windows, pages and arrays on tables that others have filled, where a value may sort otherwise than it loads.
 
 use bigdecimal::BigDecimal;
 use chrono::{NaiveDate, NaiveDateTime};
@@ -119,6 +119,8 @@ on_every_backend!(;
                 assert_eq!(sorted(walk_whole(conn, &query, 1, 60)?), sorted(query.load(conn)?), $text);
             )*};
         }
+        let grouped = jpql!("SELECT s.id FROM Sale s JOIN Sale t ON t.id < 3 GROUP BY s ORDER BY s.stage, s.id");
+        assert_eq!(grouped.load(conn)?, jpql!("SELECT s.id FROM Sale s ORDER BY s.stage, s.id").load(conn)?);
         assert_walked!(
             "SELECT DISTINCT s.price FROM Sale s",
             "SELECT DISTINCT s.price, s.stage FROM Sale s",
@@ -131,6 +133,26 @@ on_every_backend!(;
             "SELECT s.stage, s.due FROM Sale s WHERE s.id < 9 UNION SELECT s.stage, s.due FROM Sale s WHERE s.id > 50",
             "SELECT s.id, RANK() OVER (ORDER BY s.id) FROM Sale s ORDER BY s.stage, s.price"
         );
+        Ok(())
+    }
+
+    #[test]
+    fn an_array_has_the_rows_of_its_join() -> Outcome {
+        let database = sales(BACKEND, 24)?;
+        let (conn, unit) = (&mut database.connect::<Blocking>()?, jpql::Unit::new().with::<Sale>());
+        for key in ["price", "weight", "due", "stage", "former", "rights"] {
+            for test in ["=", "<", "IS DISTINCT FROM"].map(|operator| format!("t.{key} {operator} s.{key}")) {
+                let nested = format!("SELECT s.id, ARRAY(SELECT t.id FROM Sale t WHERE {test}) FROM Sale s");
+                let nested: Vec<(i64, Vec<i64>)> = unit.query(&nested)?.load_as(conn)?;
+                let pairs = nested.into_iter().flat_map(|(owner, all)| all.into_iter().map(move |each| (owner, each)));
+                let joined = unit.query(&format!("SELECT s.id, t.id FROM Sale s JOIN Sale t ON {test}"))?;
+                assert_eq!(sorted(pairs), sorted(joined.load_as::<(i64, i64), _, _>(conn)?), "{test}");
+            }
+            let first = format!("SELECT t.id FROM Sale t WHERE t.id > s.id ORDER BY t.{key}, t.id LIMIT 9");
+            let nested = unit.query(&format!("SELECT ARRAY({first}) FROM Sale s WHERE s.id = 2"))?;
+            let alone: Vec<i64> = unit.query(&first.replace("s.id", "2"))?.load_as(conn)?;
+            assert_eq!(nested.load_as::<Vec<i64>, _, _>(conn)?, [alone], "{key}");
+        }
         Ok(())
     }
 
