@@ -9,6 +9,7 @@ use crate::support::{Conn, Outcome, Watch, assert_refused, sorted};
 
 on_every_backend!(
     windows_follow_any_sort_through_ties_and_nulls,
+    every_type_of_key_is_walked_through_its_nulls,
     a_cursor_outlasts_changes,
     a_wrong_cursor_is_refused,
     rows_that_can_be_alike_are_refused,
@@ -47,6 +48,62 @@ fn windows_follow_any_sort_through_ties_and_nulls<V>(conn: &mut impl Conn<V>) ->
         let total: Sort = format!("{sort},{}id", if last { "-" } else { "" }).parse()?;
         let walked = walk(conn, &query(&sort, least), random.one_of([23, 50, 70]))?;
         assert_eq!(walked, query(&total, least).load(conn)?, "{sort}");
+    }
+    Ok(())
+}
+
+fn every_type_of_key_is_walked_through_its_nulls<V>(conn: &mut impl Conn<V>) -> Outcome {
+    use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, Utc};
+
+    macro_rules! specimens {
+        ($($(#[$attribute:meta])* $field:ident: $ty:ty = $values:expr;)*) => {
+            #[derive(Entity)]
+            struct Specimen {
+                #[jpql(id)]
+                id: i32,
+                $($(#[$attribute])* $field: Option<$ty>,)*
+            }
+            const KEYS: &[&str] = &[$(stringify!($field)),*];
+            fn specimen(id: i32) -> Specimen {
+                Specimen { id, $($field: $values.get(id as usize % 3).map(|text: &&str| text.parse().unwrap())),* }
+            }
+        };
+    }
+    const STAMPS: [&str; 2] = ["2024-02-29T10:00:00.25", "1999-12-31T23:59:59"];
+    specimens! {
+        whole: i16 = ["7", "-7"];
+        real: f32 = ["0.1", "-1e30"];
+        exact: bigdecimal::BigDecimal = ["10.5", "9.25"];
+        flag: bool = ["true", "false"];
+        letter: char = ["é", "z"];
+        word: String = ["", "b"];
+        token: uuid::Uuid = ["f0000000-0000-4000-8000-000000000001", "10000000-0000-4000-8000-000000000002"];
+        day: NaiveDate = ["2024-02-29", "1999-12-31"];
+        clock: NaiveTime = ["10:00:00.25", "09:00:00"];
+        stamp: NaiveDateTime = STAMPS;
+        instant: DateTime<Utc> = ["2024-02-29T10:00:00Z", "1999-12-31T23:59:59.5Z"];
+        #[jpql(index)] indexed: NaiveDateTime = STAMPS;
+        #[jpql(stored_as = canonical)] canonical: NaiveDateTime = STAMPS;
+        #[jpql(stored_as = unix_millis)] counted: NaiveDateTime = STAMPS;
+        #[jpql(stored_as = "%d/%m/%Y %T%.3f")] spelled: NaiveDateTime = STAMPS;
+        #[jpql(stored_as = ("J", "N"))] answer: bool = ["true", "false"];
+    }
+
+    let unit = jpql::Unit::new().with::<Specimen>();
+    unit.create_tables(conn)?;
+    // Enough for ties to be read apart.
+    jpql::insert_all(conn, &Vec::from_iter((0..270).map(specimen)))?;
+    for key in KEYS {
+        for way in ["NULLS FIRST", "NULLS LAST", "DESC NULLS FIRST", "DESC NULLS LAST"] {
+            let query = unit.query(&format!("SELECT s.id FROM Specimen s ORDER BY s.{key} {way}, s.id"))?;
+            let (all, mut after) = (query.clone().load_as::<i32, _, _>(conn)?, None);
+            for expected in all.chunks(35) {
+                let window = query.clone().load_after_as::<i32, _, _>(conn, after.as_ref(), 35)?;
+                assert_eq!(window.items, expected, "{key} {way}");
+                after = window.next;
+            }
+            assert_eq!((all.len(), after), (270, None));
+        }
     }
     Ok(())
 }

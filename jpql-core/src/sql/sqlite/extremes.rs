@@ -43,7 +43,9 @@ pub(super) fn select(select: &Select, page_end: Option<&Expr>) -> Option<Select>
         |term: &Expr| term.contains(&|part| query_of(part).is_some() || matches!(part.op(), Some(Op::Native(_))));
     let is_cheap = select.from.iter().all(|join| matches!(join.table, Table::Named(_)) && !join.on.iter().any(is_dear))
         && !select.filter.iter().any(is_dear);
-    if !is_hidden || !is_cheap || is_pinned(*alias, &select.filter) {
+    // A window among NULLs marks its key as not nullable, so that the sort need not move them.
+    let may_be_null = Expr { nullable: true, ..column.clone() };
+    if !is_hidden || !is_cheap || is_pinned(*alias, &select.filter) || nulls(&may_be_null, select) == Nulls::Only {
         return None;
     }
 
