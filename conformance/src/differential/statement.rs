@@ -53,6 +53,12 @@ pub fn generate_write(seed: u64) -> Option<Generated> {
     Some(finished(&generator, query, false, Some(all_rows(entity))))
 }
 
+/// A SELECT that is sorted by bare fields, as most lists are. Their windows take the most ways through the planner.
+pub fn generate_list(seed: u64) -> Generated {
+    let generator = Generator::new(seed.rotate_left(32));
+    finished(&generator, generator.sorted_by_fields(), true, None)
+}
+
 fn all_rows(entity: &Entity) -> String {
     format!("SELECT e FROM {} e", entity.parent.unwrap_or(entity.name))
 }
@@ -95,6 +101,22 @@ impl Generator {
         let page = self.page();
         let order = if ordered { self.order_by_columns(table.columns.len()) + page } else { String::new() };
         (format!("{with}{}{order}", table.text), ordered)
+    }
+
+    fn sorted_by_fields(&self) -> String {
+        let rows = self.rows(None, None, self.random.one_of([0, 0, 1]));
+        let fields = (0..=self.random.below(3)).filter_map(|_| self.field(&rows.scope, Type::is_ordered));
+        let fields: Vec<String> = fields.map(|field| field.text).collect();
+        let (items, clauses) = (fields.join(", "), rows.clauses);
+        match self.random.below(6) {
+            _ if fields.is_empty() => format!("SELECT 1 {clauses}"),
+            0 => format!("SELECT DISTINCT {items} {clauses}{}", self.order_by(&fields)),
+            1 => format!("SELECT {items}, COUNT(*) {clauses} GROUP BY {items}{}", self.order_by(&fields)),
+            _ => {
+                let keys = [fields, rows.keys].concat();
+                format!("SELECT {} {clauses}{}{}", keys.join(", "), self.order_by(&keys), self.page())
+            }
+        }
     }
 
     fn entities(&self, depth: usize) -> (String, bool) {

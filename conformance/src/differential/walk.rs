@@ -3,6 +3,7 @@
 use jpql::{Cursor, DynamicQuery};
 
 use super::random::Random;
+use super::statement::generate_list;
 use super::{Comparison, Finding, Generated, difference, generate, lines};
 use crate::session::Link;
 use crate::{Result, argument};
@@ -12,9 +13,10 @@ const MOST_STEPS: usize = 8;
 
 impl Comparison {
     pub fn walk(&mut self, seed: u64) -> Option<Finding> {
-        let statement = generate(seed);
-        let reason = self.compare_walks(&statement, 1 + Random::new(seed).below(3)).err()?.to_string();
-        Some(Finding { seed, statement, reason })
+        [generate(seed), generate_list(seed)].into_iter().find_map(|statement| {
+            let reason = self.compare_walks(&statement, 1 + Random::new(seed).below(3)).err()?.to_string();
+            Some(Finding { seed, statement, reason })
+        })
     }
 
     fn compare_walks(&mut self, statement: &Generated, size: usize) -> Result<()> {
