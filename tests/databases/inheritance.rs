@@ -150,6 +150,8 @@ macro_rules! hierarchy {
                 let class = EntityType::of::<Motor>();
                 assert_eq!(jpql!("SELECT v.id, TYPE(v) FROM Vehicle v WHERE TYPE(v) = :class").load(conn)?, [(2, class)]);
                 assert_eq!(jpql!("SELECT v.id FROM Vehicle v WHERE TREAT(v AS Taxi).licence = 'L5'").load(conn)?, [5]);
+                let distinct = jpql!("SELECT DISTINCT TREAT(v AS Car).seats FROM Vehicle v ORDER BY TREAT(v AS Car).seats");
+                assert_eq!(distinct.load(conn)?, [4]);
                 Ok(())
             }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::scope::{Context, Navigation, Treat};
+use super::scope::{Clause, Context, Navigation, Treat};
 use super::value::{self, EntityValue, Value};
 use super::{Checker, Expected, Expr, Failed, Leaf, Outcome, Relation, Since, SourceId};
 use crate::diagnostic::{Span, closest, suggest};
@@ -149,7 +149,7 @@ impl Checker<'_> {
         }
         let source = self.locate(&mut value, span)?;
         let is_subtype = among(value.masked(self.class_tag(source, value.absence.nullable)?), &subtype);
-        let Context { navigation, treat, .. } = self.scope.context;
+        let Context { clause, navigation, treat, .. } = self.scope.context;
         let mut absence = value::Absence { nullable: value.absence.outer, treated: true, ..value.absence };
         let mut mask = None;
         self.scope.treats += 1;
@@ -158,6 +158,8 @@ impl Checker<'_> {
             Treat::FailsPredicate if self.enclosing.iter().any(|scope| scope.filter.contains(&is_subtype)) => {}
             Treat::FailsPredicate => self.scope.guards.push(is_subtype),
             Treat::DropsRow if navigation != Navigation::GivesNull => self.require(is_subtype),
+            // A select item has dropped the other classes. Without a mask, DISTINCT knows the sort key for that item.
+            _ if clause == Clause::OrderBy && self.scope.filter.contains(&is_subtype) => {}
             _ => (absence.nullable, mask) = (true, Some(is_subtype)),
         }
         let mut treated = EntityValue { mask, ..EntityValue::of_source(subtype, source, absence) };
