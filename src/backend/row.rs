@@ -81,7 +81,7 @@ impl<'a, R: Row<'a, B>, B: Driver> Cells for DieselRow<'a, '_, R, B> {
     }
 
     fn integer(&self, index: usize) -> Read<Option<i64>> {
-        self.usual_integer(index).or_else(|| self.read(index, B::integer))
+        self.read(index, B::integer)
     }
 
     fn usual_integer(&self, index: usize) -> Usual<i64> {
@@ -89,7 +89,7 @@ impl<'a, R: Row<'a, B>, B: Driver> Cells for DieselRow<'a, '_, R, B> {
     }
 
     fn float(&self, index: usize) -> Read<Option<f64>> {
-        self.usual_float(index).or_else(|| self.read(index, B::float))
+        self.read(index, B::float)
     }
 
     fn usual_float(&self, index: usize) -> Usual<f64> {
@@ -97,7 +97,7 @@ impl<'a, R: Row<'a, B>, B: Driver> Cells for DieselRow<'a, '_, R, B> {
     }
 
     fn boolean(&self, index: usize) -> Read<Option<bool>> {
-        self.usual_boolean(index).or_else(|| self.read(index, B::boolean))
+        self.read(index, B::boolean)
     }
 
     fn usual_boolean(&self, index: usize) -> Usual<bool> {

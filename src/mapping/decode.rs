@@ -139,7 +139,7 @@ impl<'a> Row<'a> {
         match owner {
             [cell] if !cell.scalar.is_integer() => None,
             [cell] if cell.index == self.last_integer.0.get() => Some(self.last_integer.1.get()),
-            [cell] => self.cells.integer(cell.index).ok()?,
+            [cell] => self.integer(cell).ok()?,
             _ => None,
         }
     }

@@ -83,12 +83,12 @@ pub trait Cells {
 
     fn datum(&self, index: usize, scalar: Scalar, scale: Option<u8>) -> Read<Datum<'static>> {
         let datum = match scalar {
-            _ if scalar.is_integer() => match self.integer(index) {
+            _ if scalar.is_integer() => match self.usual_integer(index).or_else(|| self.integer(index)) {
                 Err(found) => Some(self.huge(index).map(Datum::Huge).ok_or(found)?),
                 Ok(number) => number.map(Datum::Int),
             },
-            _ if scalar.is_floating() => self.float(index)?.map(Datum::Float),
-            Scalar::Bool => self.boolean(index)?.map(Datum::Bool),
+            _ if scalar.is_floating() => self.usual_float(index).or_else(|| self.float(index))?.map(Datum::Float),
+            Scalar::Bool => self.usual_boolean(index).or_else(|| self.boolean(index))?.map(Datum::Bool),
             Scalar::Char | Scalar::Text | Scalar::Json => self.text(index)?.map(Datum::text),
             _ => self.other(index, scalar, scale)?,
         };
