@@ -2,10 +2,10 @@
 
 use bigdecimal::BigDecimal;
 use chrono::{NaiveDate, NaiveDateTime};
+use jpql::Sort;
 use jpql::prelude::*;
-use jpql::{Select, Sort};
 
-use crate::support::{Backend, Conn, Database, Outcome, sorted};
+use crate::support::{Backend, Database, Outcome, sorted};
 use crate::windows::walk;
 
 #[derive(Basic, Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -72,18 +72,6 @@ fn sales(backend: Backend, rows: usize) -> Outcome<Database> {
     Ok(database)
 }
 
-/// At most `rows`, so that a walk in circles ends.
-fn walk_whole<R: Send, V>(conn: &mut impl Conn<V>, query: &Select<R>, size: usize, rows: usize) -> Outcome<Vec<R>> {
-    let (mut walked, mut after) = (Vec::new(), None);
-    while walked.len() <= rows {
-        let window = query.clone().load_after(conn, after.as_ref(), size)?;
-        walked.extend(window.items);
-        let Some(next) = window.next else { break };
-        after = Some(next.to_string().parse()?);
-    }
-    Ok(walked)
-}
-
 on_every_backend!(;
     #[test]
     fn windows_and_pages_keep_the_order_of_the_whole() -> Outcome {
@@ -95,13 +83,13 @@ on_every_backend!(;
                     let sort: Sort = text.parse()?;
                     let query = jpql!("SELECT s.id FROM Sale s ORDER BY :sort OF s", sort = &sort);
                     let all = query.clone().load(conn)?;
-                    assert_eq!(walk_whole(conn, &query, size, rows)?, all, "{text}");
+                    assert_eq!(walk(conn, &query, size)?, all, "{text}");
                     assert_eq!(query.load_page(conn, 1, 11)?.items, all[11..22], "{text}");
 
                     let own_limit = jpql!("SELECT s.id FROM Sale s ORDER BY :sort OF s LIMIT 25", sort = &sort);
-                    assert_eq!(walk_whole(conn, &own_limit, size, rows)?, all[..25], "{text}");
+                    assert_eq!(walk(conn, &own_limit, size)?, all[..25], "{text}");
                     let distinct = jpql!("SELECT DISTINCT s FROM Sale s ORDER BY :sort OF s", sort = &sort);
-                    let walked = walk_whole(conn, &distinct, size, rows)?;
+                    let walked = walk(conn, &distinct, size)?;
                     assert_eq!(Vec::from_iter(walked.iter().map(|sale| sale.id)), all, "{text}");
                 }
             }
@@ -116,7 +104,7 @@ on_every_backend!(;
         macro_rules! assert_walked {
             ($($text:tt),*) => {$(
                 let query = jpql!($text);
-                assert_eq!(sorted(walk_whole(conn, &query, 1, 60)?), sorted(query.load(conn)?), $text);
+                assert_eq!(sorted(walk(conn, &query, 1)?), sorted(query.load(conn)?), $text);
             )*};
         }
         let grouped = jpql!("SELECT s.id FROM Sale s JOIN Sale t ON t.id < 3 GROUP BY s ORDER BY s.stage, s.id");
@@ -201,7 +189,7 @@ on_every_backend!(;
             for text in [key.to_owned(), format!("-{key}")] {
                 let sort: Sort = text.parse()?;
                 let query = jpql!("SELECT p.id FROM Probe p ORDER BY :sort OF p, p.id");
-                assert_eq!(walk_whole(conn, &query, 1, 9)?, query.load(conn)?, "{text}");
+                assert_eq!(walk(conn, &query, 1)?, query.load(conn)?, "{text}");
             }
         }
         Ok(())

@@ -22,6 +22,7 @@ pub fn walk<R: Send, V>(conn: &mut impl Conn<V>, query: &Select<R>, size: usize)
         assert!(items.len() == size || next.is_none());
         assert!(!items.is_empty() || after.is_none());
         rows.extend(items);
+        assert!(rows.len() <= 500, "the walk goes in circles");
         let Some(next) = next else { return Ok(rows) };
         after = Some(next.to_string().parse()?);
     }
