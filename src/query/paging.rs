@@ -144,8 +144,8 @@ impl<R: Send, Needs> Select<R, Needs> {
 
     /// At most `size` rows that come after a cursor, or the first ones. An owner of a fetched collection counts once.
     ///
-    /// It seeks by the sort keys and whatever more makes them unique. So with an index a late window costs what the first
-    /// does, and rows that come or go meanwhile make no other row repeat or go missing.
+    /// It seeks by the sort keys and whatever more makes them unique. So with an index a late window reads about as many
+    /// rows as the first, and rows that come or go meanwhile make no other row repeat or go missing.
     ///
     /// ```
     /// # mod sample { include!(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/api/sample.rs")); } use sample::*;
